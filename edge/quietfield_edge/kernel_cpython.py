@@ -2,9 +2,10 @@
 
 from array import array
 from collections.abc import Sequence
-from itertools import accumulate
+from operator import mul
 
 from . import wire
+from .lanes_cpython import OFFSET, Tenths
 from .packing import pack
 
 __all__ = ["Kernel", "pack"]
@@ -31,10 +32,11 @@ class Kernel:
 
     def __init__(self, full_scales: Sequence[int], weights: Sequence[tuple[int, int]], window_s: int) -> None:
         self._tracks = [_Track(full_scale) for full_scale in full_scales]
-        self._weights = weights
+        self._cosines, self._minus_sines = zip(*weights)
         self._window_s = window_s
         self._rate_hz = 50 * len(weights)
         self._second = array("i", bytes(4 * len(full_scales) * self._rate_hz))
+        self._tenths = Tenths(self._second)
         self._position = self._seconds = self._missed = self._missed_now = 0
         self._flags = wire.SETTLING
 
@@ -69,28 +71,27 @@ class Kernel:
         return closed
 
     def _close_second(self) -> None:
-        rate_hz, cycle = self._rate_hz, len(self._weights)
-        area = rate_hz * rate_hz
+        rate_hz, cycle, n = self._rate_hz, len(self._cosines), len(self._tracks)
+        area, tenth = rate_hz * rate_hz, rate_hz // 10
+        sums, ramps, lows, highs = self._tenths.overlaid()
         for channel, track in enumerate(self._tracks):
-            samples = self._second[channel :: len(self._tracks)].tolist()
-            fold = [sum(samples[slot::cycle]) for slot in range(cycle)]
+            own = sums[channel::n]
+            fold = [sum(own[slot::cycle]) - 50 * OFFSET for slot in range(cycle)]
             # A triangle two seconds wide: it rises over the last second and falls over this one.
-            falling = sum(accumulate(samples))
-            level = (wire.LEVEL_SCALE * (track.last_ramp + falling) + (area >> 1)) // area
-            track.last_ramp = rate_hz * sum(fold) - falling
+            ramp = tenth * sum(ramps[channel::n]) + sum(map(mul, own, range(tenth)))
+            ramp -= OFFSET * (area - rate_hz) // 2
+            level = (wire.LEVEL_SCALE * (track.last_ramp + rate_hz * sum(fold) - ramp) + (area >> 1)) // area
+            track.last_ramp = ramp
 
-            real = imaginary = 1 << 16
-            for total, (cosine, minus_sine) in zip(fold, self._weights):
-                real += total * cosine
-                imaginary += total * minus_sine
-            real >>= 17  # from 8192ths to wire.PHASOR_DIVISOR
-            imaginary >>= 17
+            # From 8192ths to wire.PHASOR_DIVISOR.
+            real = sum(map(mul, fold, self._cosines), 1 << 16) >> 17
+            imaginary = sum(map(mul, fold, self._minus_sines), 1 << 16) >> 17
             # The stand-ins for lost frames would show as harmonics.
             power = 0 if self._missed_now else 1 + real * real + imaginary * imaginary
             if power > track.strongest:
                 track.strongest, track.fold = power, fold
 
-            low, high, flags = min(samples), max(samples), self._flags
+            low, high, flags = min(lows[channel::n]) - OFFSET, max(highs[channel::n]) - OFFSET, self._flags
             if high >= track.full_scale - 1 or low <= 1 - track.full_scale:
                 flags |= wire.CLIPPED
             if low == high:

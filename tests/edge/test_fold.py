@@ -109,7 +109,7 @@ def test_nothing_is_allocated_for_a_sample_on_micropython():
 @pytest.mark.parametrize("processor", ["armv7emsp", "xtensawin"])
 def test_the_edge_compiles_for_the_boards(tmp_path, processor):
     for source in EDGE.rglob("*.py"):
-        if source.stem not in ("link_paho", "kernel_cpython", "interfaces"):
+        if source.stem not in ("link_paho", "kernel_cpython", "lanes_cpython", "interfaces"):
             out = tmp_path / f"{source.stem}.mpy"
             subprocess.run([program("mpy-cross"), f"-march={processor}", "-o", out, source], check=True)
     assert (tmp_path / "kernel_viper.mpy").read_bytes()[2] >> 2  # the header names a native architecture
