@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from quietfield.result import Result
     from quietfield.text import Lang
 
-__all__ = ["check_report_path", "write_report"]
+__all__ = ["check_report_path", "write_report", "write_reports"]
 
 
 def write_report(
@@ -23,15 +24,25 @@ def write_report(
 
     A report already at `path` is replaced whole or not at all.
     """
+    write_reports(result, [path], lang, progress)
+
+
+def write_reports(
+    result: Result, paths: Sequence[Path | str], lang: Lang | None = None, progress: Progress = no_progress
+) -> None:
+    """The same report in several files, composed and drawn once."""
     if lang not in (None, "en", "zh"):
         raise InputError(f'There is no report in "{lang}". Give the language as "zh" or "en".')
-    check_report_path(path)
+    for path in paths:
+        check_report_path(path)
 
     from quietfield.report.compose import compose
 
-    if Path(path).suffix.lower() == ".docx":
-        from quietfield.report.word import render
-    else:
-        from quietfield.report.page import render
+    report = compose(result, lang or result.site.language, progress)
+    for path in paths:
+        if Path(path).suffix.lower() == ".docx":
+            from quietfield.report.word import render
+        else:
+            from quietfield.report.page import render
 
-    save(path, render(compose(result, lang or result.site.language, progress)))
+        save(path, render(report))

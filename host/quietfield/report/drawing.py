@@ -54,7 +54,8 @@ _LOCK = threading.Lock()
 def png(figure: Figure, lang: Lang, zone: ZoneInfo) -> bytes:
     image = BytesIO()
     with drawn(figure, lang, zone) as sheet:
-        sheet.savefig(image, format="png", pil_kwargs={"compress_level": 4})
+        # Not savefig, which goes through every artist twice.
+        FigureCanvasAgg(sheet).print_png(image, pil_kwargs={"compress_level": 4})  # type: ignore[no-untyped-call]
     return image.getvalue()
 
 

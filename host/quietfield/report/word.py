@@ -40,7 +40,7 @@ def render(report: Report) -> bytes:
         (report.site, "Subtitle"),
     ):
         if text:
-            document.add_paragraph(text, style)
+            _paragraph(document, style, text)
     previous = None
     for part in report.parts:
         _add(document, part, after_table=isinstance(previous, Grid))
@@ -82,7 +82,7 @@ def _add(document: Document, part: Part, after_table: bool) -> None:
     gap = Pt(9) if after_table else None
     match part:
         case Headline():
-            _write(document.add_heading(level=part.level), part.text)
+            _write(_paragraph(document, f"Heading{part.level}"), part.text)
         case Prose():
             paragraph = document.add_paragraph()
             _write(paragraph, part.text)
@@ -90,24 +90,30 @@ def _add(document: Document, part: Part, after_table: bool) -> None:
             layout.keep_with_next, layout.space_before = part.leads or None, gap
         case Bullets():
             for item in part.items:
-                paragraph = document.add_paragraph(style="List Bullet")
+                paragraph = _paragraph(document, "ListBullet")
                 _write(paragraph, item)
                 paragraph.paragraph_format.space_before, gap = gap, None
         case Banner():
-            _banner(document.add_paragraph(style="Verdict"), part)
+            _banner(_paragraph(document, "Verdict"), part)
         case Grid():
             if part.caption:
                 layout = _caption(document, part.caption).paragraph_format
                 layout.keep_with_next, layout.space_before = True, gap
             _table(document, part)
         case Picture():
-            run = document.add_paragraph(style="Picture").add_run()
+            run = _paragraph(document, "Picture").add_run()
             shape = run.add_picture(BytesIO(part.png), width=Mm(TEXT_WIDTH_MM))
             shape._inline.attrib.update({f"dist{side}": "0" for side in "TBLR"})
             shape._inline.docPr.set("descr", flat(part.caption.text))
             _caption(document, part.caption)
         case Signatures():
             _signatures(document, part)
+
+
+def _paragraph(document: Document, style_id: str, text: str = "") -> Paragraph:
+    paragraph = document.add_paragraph(text)
+    paragraph._p.style = style_id  # by name, python-docx would search every style each time
+    return paragraph
 
 
 def _write(paragraph: Paragraph, text: str) -> list[Run]:
@@ -132,7 +138,7 @@ def _banner(paragraph: Paragraph, banner: Banner) -> None:
 
 def _caption(document: Document, caption: Caption) -> Paragraph:
     """Numbered by a field, so that Word renumbers when the engineer adds a photograph."""
-    paragraph = document.add_paragraph(f"{caption.series} ", "Caption")
+    paragraph = _paragraph(document, "Caption", f"{caption.series} ")
     _field(paragraph, f"SEQ {caption.series} \\* ARABIC", caption.number)
     _write(paragraph, f"\u2002{caption.text}")
     return paragraph
@@ -162,7 +168,7 @@ def _table(document: Document, grid: Grid) -> None:
 
 def _fill(box: _Cell, cell: Cell, style_id: str, kept: bool) -> None:
     paragraph = box.paragraphs[0]
-    paragraph._p.style = style_id  # by name, python-docx would search every style for every cell
+    paragraph._p.style = style_id
     if kept:
         paragraph.paragraph_format.keep_with_next = True
     written = _write(paragraph, cell.text)
@@ -180,8 +186,8 @@ def _signatures(document: Document, signatures: Signatures) -> None:
     pitch_mm = (TEXT_WIDTH_MM + 6) / len(signatures.columns)
     lines = list(zip(*signatures.columns, strict=True))
     for number, labels in enumerate(lines, 1):
-        layout = document.add_paragraph(
-            "\t".join(f"{label} \t" for label in labels), "Signature"
+        layout = _paragraph(
+            document, "Signature", "\t".join(f"{label} \t" for label in labels)
         ).paragraph_format
         layout.keep_with_next = number < len(lines)
         for index in range(len(labels)):

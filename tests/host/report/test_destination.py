@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 from quietfield.errors import InputError
-from quietfield.report import check_report_path, write_report
+from quietfield.report import check_report_path, write_report, write_reports
 from quietfield.result import Result
+from quietfield.section import Assessment
 from quietfield.site import Site
+from quietfield.text import Text
 
 EMPTY = Result(Site(), [], [])
 
@@ -23,6 +25,16 @@ def test_another_suffix_is_refused_before_any_folder_is_made(tmp_path):
 def test_a_missing_folder_is_made_and_holds_only_the_report(tmp_path):
     write_report(EMPTY, str(tmp_path / "报告" / "2026" / "台站 1.DOCX"))
     assert os.listdir(tmp_path / "报告" / "2026") == ["台站 1.DOCX"]
+
+
+def test_both_formats_are_written_from_one_composing(tmp_path):
+    asked = []
+    words = Text("Noise", "噪声")
+    chapter = Assessment(title=words, standard=words, findings=[], blocks=lambda: asked.append(1) or [])
+    write_reports(Result(Site(), [chapter], []), [tmp_path / "a.html", tmp_path / "a.docx"])
+    assert asked == [1]
+    assert "Noise" in (tmp_path / "a.html").read_text("utf-8")
+    assert (tmp_path / "a.docx").read_bytes().startswith(b"PK")
 
 
 def test_a_folder_that_cannot_be_made_is_named(tmp_path):
