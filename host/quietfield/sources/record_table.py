@@ -8,8 +8,10 @@ from typing import Any
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.field_log import Level
+from quietfield.readers.cells import Kind, kind_of
 from quietfield.readers.columns import folded, name_and_unit
-from quietfield.readers.files import expand
+from quietfield.readers.files import DataFile
+from quietfield.readers.notes import Notes
 from quietfield.readers.units import Unit, known_unit, parse_unit
 from quietfield.sources.records import Heading, Record, tidy
 from quietfield.sources.table import Readings
@@ -22,21 +24,24 @@ _MEANS = ("mean", "average", "avg", "平均值", "平均", "均值")
 class Sheet:
     """One file's columns, matched to a record's keys."""
 
-    def __init__(self, source: Record, label: str, context: Context, place: str) -> None:
-        self._source, self._label, self._place = source, label, place
-        self._table = Readings(source, context, place)
+    def __init__(self, source: Record, file: DataFile, context: Context, place: str) -> None:
+        self._source, self._label, self._place = source, file.name, place
+        self._table = Readings(source, context, place, [file])
         self._unit: str | None = getattr(source, "unit", None)
         self._chosen: list[str | int] = getattr(source, "column", [])
         self._headings = source.headings
         self._columns = self._matched()
         taken = {number for numbers in self._columns.values() for number in numbers}
-        headers = enumerate(self._table.headers, 1)
-        unused = {number: header for number, header in headers if header and number not in taken}
-        if unused and not self._chosen:
+        unused = {
+            number: header for number, header in enumerate(self._table.headers, 1) if number not in taken
+        }
+        if not self._chosen or any(isinstance(each, str) for each in self._chosen):
+            self._refuse_unheaded_readings([number for number, header in unused.items() if not header])
+        if any(unused.values()) and not self._chosen:
             self._refuse_stray_readings(unused)
-            names = ", ".join(unused.values())
-            for file in expand(label, context.folder, place):
-                file.enter(context, [Text(f"columns not used: {names}", f"未采用的列：{names}")])
+            names, notes = ", ".join(filter(None, unused.values())), Notes()
+            notes.remark(Text(f"columns not used: {names}", f"未采用的列：{names}"))
+            file.enter(context, notes.texts(file.member))
 
     def _matched(self) -> dict[str, list[int]]:
         headers = self._table.headers
@@ -78,13 +83,25 @@ class Sheet:
             else next(n for n, own in enumerate(names, 1) if folded(wanted) in own)
         )
 
+    def _of_readings(self) -> list[int]:
+        keys = (key for key in self._columns if self._headings[key].holds == "levels")
+        return [number for key in keys for number in self._columns[key]]
+
+    def _refuse_unheaded_readings(self, unheaded: Sequence[int]) -> None:
+        """A header that is merged across several columns is saved in only the first of them."""
+        first = min(self._of_readings(), default=math.inf)
+        for number in unheaded:
+            if number > first and {Kind.NUMBER, Kind.MARK} & set(map(kind_of, self._table.texts(number))):
+                raise InputError(
+                    f"{self._label}: column {number} has no header, and may hold readings. Give each column its "
+                    "own header, or give unit and list the columns of readings, as in column = [2, 3, 4]."
+                )
+
     def _refuse_stray_readings(self, unused: Mapping[int, str]) -> None:
         """A column in the readings' own kind of unit may hold the worst of them."""
         bases = {
             unit.base
-            for key, numbers in self._columns.items()
-            if self._headings[key].holds == "levels"
-            for number in numbers
+            for number in self._of_readings()
             if (unit := parse_unit(self._table.header_unit(number) or self._unit or ""))
         }
         for number, header in unused.items():

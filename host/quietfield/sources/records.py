@@ -224,8 +224,8 @@ class Record(FileKeys):
         }
         found = []
         # Files may differ in their columns, so each is matched on its own.
-        for label in dict.fromkeys(file.label for file in expand(self.file, context.folder, place)):
-            for where, row in Sheet(self.model_copy(update={"file": label}), label, context, place).rows():
+        for file in expand(self.file, context.folder, place):
+            for where, row in Sheet(self, file, context, place).rows():
                 if row.keys() & {"from_hz", "to_hz"}:
                     row["band_hz"] = [row.pop(key) for key in ("from_hz", "to_hz") if key in row]
                 try:

@@ -1,5 +1,6 @@
 """Readings that come as the rows of a table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,7 +10,7 @@ from pydantic import Field
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.readers.columns import Wanted
-from quietfield.readers.files import expand
+from quietfield.readers.files import DataFile, expand
 from quietfield.readers.units import Unit, conversion, known_unit, settle_unit
 from quietfield.series import Bools, Floats
 from quietfield.sources.base import FileKeys
@@ -39,15 +40,17 @@ class TableSource(FileKeys):
 
 
 class Readings:
-    """The rows of a source's files, one file after another. Ask for a column by number, name or names."""
+    """The rows of `files`, by default all the source's, in turn. Ask for a column by number, name or names."""
 
-    def __init__(self, source: FileKeys, context: Context, place: str) -> None:
+    def __init__(
+        self, source: FileKeys, context: Context, place: str, files: Sequence[DataFile] = ()
+    ) -> None:
         from quietfield.readers.table import Table
 
         self._source, self._context, self._place = source, context, place
         self._tables: list[Table] = []
         self._parts: list[Rows] = []
-        for file in expand(source.file or [], context.folder, place):
+        for file in files or expand(source.file or [], context.folder, place):
             table = Table(file, source.encoding, source.sheet, source.decimal, of_points=True)
             self._tables.append(table)
             for rows in table.rows(checksum=not file.is_entered(context)):

@@ -1,3 +1,4 @@
+import zipfile
 from contextlib import suppress
 from zoneinfo import ZoneInfo
 
@@ -60,6 +61,22 @@ def test_column_names_the_readings(tmp_path):
     assert found.readings == [Level(1), Level(2)]
 
 
+def test_readings_under_a_merged_header_are_taken_by_number_and_not_by_its_name(tmp_path):
+    text = ",name,reading,,,remark\n0,A,1,2,900,x\n"
+    (found,), _ = read(tmp_path, Transition, text, column=[3, 4, 5], unit="mohm")
+    assert found.readings == [Level(1), Level(2), Level(900)]
+    with pytest.raises(InputError, match="column 4 has no header"):
+        read(tmp_path, Transition, text, column="reading", unit="mohm")
+
+
+def test_each_table_in_a_zip_has_its_own_columns(tmp_path):
+    with zipfile.ZipFile(tmp_path / "t.zip", "w") as archive:
+        archive.writestr("a.csv", "name,R1 (mΩ)\nA,1\n")
+        archive.writestr("b.csv", "name,R1 (mΩ),R2 (mΩ)\nB,1,900\n")
+    found = Transition(file="t.zip").records(Context(tmp_path / "s.toml", ZoneInfo("UTC")), "here")
+    assert [each.readings for each in found] == [[Level(1)], [Level(1), Level(900)]]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -67,6 +84,7 @@ def test_column_names_the_readings(tmp_path):
         ("NAME,READING (MΩ)\nA,12\n", "small m"),
         ("name,reading (V)\nA,0.3\n", "not a unit of these readings"),
         ("name,R1 (mΩ),retest (mΩ)\nA,1,900\n", "may hold readings"),
+        ("名称,读数(mΩ),,,备注\nA,1,2,900,x\n", "column 3 has no header"),
         ("name,ohms\nA,1\n", "no column of readings"),
         ("name,R (mΩ)\nA,1\nB,-1\n", "line 3: a negative"),
         ("name,R (mΩ)\nA,1\nB,1O\n", "line 3"),
