@@ -31,6 +31,7 @@ _PART_NAMES = (
 _SECOND_NAME = "seconds?|sec|ss|s|秒"
 _MILLISECOND_NAME = "milliseconds?|ms|msec|毫秒"
 _PART_RANGES = ((1990, 2100), (1, 12), (1, 31), (0, 24), (0, 59))
+_MIDNIGHT = r"[ T]0?0:00(?::00(?:\.0+)?)?$"  # as databases write a bare date
 _EXCEL_1970 = 25569
 _EXCEL_DAYS = (29221, 73051)  # 1980 to 2100
 _UNIX_S = (3e8, 4.2e9)
@@ -117,6 +118,8 @@ class Clock:
                 cells = cells.str.replace(r"^(\d{1,6})(\.\d+)?$", "00000${1}${2}").str.replace(
                     r"^0*(\d{6}(\.|$))", "${1}"
                 )
+            elif column.kind is Kind.STAMP and len(self.columns) > 1:
+                cells = cells.str.replace(_MIDNIGHT, "")
             parts.append(cells)
         texts = parts[0] if len(parts) == 1 else (parts[0] + " " + parts[1]).str.strip_chars()
         stamps = parse_stamps(texts)
@@ -147,8 +150,7 @@ class Clock:
         if not len(seconds):
             return seconds
         if self._first is None:
-            began = datetime.fromtimestamp(self._origin, self._zone).replace(tzinfo=UTC).timestamp()
-            self._first = began // 86400 * 86400 + seconds[0]
+            self._first = datetime.fromtimestamp(self._origin, self._zone).replace(tzinfo=UTC).timestamp()
         steps = np.diff(seconds, prepend=self._first % 86400)
         wall = self._first // 86400 * 86400 + seconds + 86400 * np.cumsum(steps < -43200)
         self._first = float(wall[-1])
@@ -238,7 +240,9 @@ def _time_columns(head: Rows) -> list[Column]:
     numeric = [column for column in columns if column.kind is Kind.NUMBER]
     stamps, dates, clocks = ([column for column in columns if column.kind is kind] for kind in TIMES)
     if stamps:
-        return stamps[:1]
+        cells = head.cells(stamps[0])
+        is_date = clocks and (cells.str.contains(_MIDNIGHT) | (cells == "")).all()
+        return stamps[:1] + (clocks[:1] if is_date else [])
     dates += [c for c in numeric if _is_compact(head, c, "") and (clocks or _is_named(c, _DATE_NAME))]
     named = [column for column in numeric if _is_named(column, _TIME_NAME)]
     if dates:

@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 # "a" and "b" are a day and a month in an order that the text does not give; with "c", nor is the year's place.
+# A "dotted" date has its day first, unless the user says otherwise.
 _DATES = (
     r"(?P<year>\d{4}) ?[-/.年 ] ?(?P<month>\d\d?) ?[-/.月 ] ?(?P<day>\d\d?)(?!\d) ?[日号]?",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-    r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",
+    r"(?P<day>\d\d?)(?P<dotted>\.) ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",
     r"(?P<a>\d\d?)[-/](?P<b>\d\d?)[-/](?P<year>\d{4})",
     r"(?P<a>\d\d?)(?P<mark>[-/.])(?P<b>\d\d?)(?P=mark)(?P<c>\d\d)(?!\d)",
     rf"(?P<day>\d\d?)[-/ ]?{_NAME}[-/ ]?(?P<year>\d{{4}})",
@@ -73,6 +74,8 @@ class Stamps:
     def days(self, order: str | None) -> Floats:
         """Days since 1970; NaN where there is no date, or no such date."""
         year, month, day, a, b, c = (self[part] for part in _NUMBERS[:6])
+        if order == "mdy":
+            month, day = np.where(self["dotted"] == 1, [day, month], [month, day])
         if np.isfinite(a).any():
             short = a if order == "ymd" else c
             year = np.where(np.isnan(c), year, short + np.where(short < 70, 2000, 1900))
@@ -123,7 +126,7 @@ def parse_stamps(cells: "pl.Series") -> Stamps:
 
 
 def _blank(count: int) -> Stamps:
-    return Stamps({part: np.full(count, np.nan) for part in (*_NUMBERS[:-2], "offset")})
+    return Stamps({part: np.full(count, np.nan) for part in (*_NUMBERS[:-2], "offset", "dotted")})
 
 
 def _fill(stamps: Stamps, rows: NDArray[np.intp], texts: NDArray[np.uint8]) -> bool:
@@ -144,6 +147,8 @@ def _fill(stamps: Stamps, rows: NDArray[np.intp], texts: NDArray[np.uint8]) -> b
     values = {part: number(part) for part in _NUMBERS[:-2] if part in found}
     if "name" in found:
         values["month"] = np.full(len(rows), _MONTHS.index(found["name"]) + 1.0)
+    if "dotted" in found:
+        values["dotted"] = np.ones(len(rows))
     if "fraction" in found:
         values["second"] += number("fraction") / 10 ** len(found["fraction"])
     if half := found.get("before") or found.get("after"):

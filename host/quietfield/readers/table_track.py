@@ -15,6 +15,7 @@ from quietfield.readers.table import Rows, Table
 from quietfield.readers.track import Block, Track, stamped
 from quietfield.series import Fault
 
+_COARSEST_STAMP_S = 90  # Excel drops the seconds. Coarser stamps do not show that their rows fill the time
 _COUNTERS = ("no", "no.", "index", "n", "#", "id", "row", "record", "sample", "序号", "编号", "行号")
 
 
@@ -72,13 +73,19 @@ class TableTrack(Track):
                 )
             return
         self.rate_hz, self._shared_s, self._is_even = cadence.rate_hz, cadence.shared_s, cadence.is_even
-        if cadence.shared_s is not None and cadence.shared_s > 0.9:
+        if stated_hz is None and cadence.shared_s is not None and cadence.shared_s > _COARSEST_STAMP_S:
+            raise InputError(
+                f"{head.place(1)}: several rows share each time stamp, and the stamps are "
+                f"{cadence.shared_s / 60:g} min apart. Give each row its own time, or set time_column; only if the "
+                f"rows fill all that time evenly, set rate_hz = {cadence.rate_hz:g}."
+            )
+        if stated_hz is None and cadence.shared_s is not None and cadence.shared_s > 0.9:
             labelled = any(
                 head.cells(column)[:50].n_unique() > 1 and (head.cells(column)[:50] != "").all()
                 for column in self._table.columns
                 if column.kind is Kind.TEXT
             )
-            if stated_hz is None and (labelled or cadence.rate_hz * cadence.shared_s < 4.5):
+            if labelled or cadence.rate_hz * cadence.shared_s < 4.5:
                 raise InputError(
                     f"{head.place(1)}: several rows share each time stamp. If they follow one another, set "
                     f"rate_hz = {cadence.rate_hz:g}; if they are different channels, give each a column of its own."

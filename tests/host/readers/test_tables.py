@@ -12,7 +12,9 @@ from quietfield.errors import InputError
 from quietfield.readers import files
 from quietfield.readers.text import read_text
 from quietfield.readers.units import parse_unit, printed_unit
+from quietfield.sources.base import Source
 from quietfield.sources.table import TableSource
+from quietfield.sources.timed import read_timed
 from support.files import START, START_S, context, log, notes, save, table, timed
 
 
@@ -40,6 +42,7 @@ def test_a_stray_byte_in_utf8_is_pointed_out(tmp_path):
         *[("µV", "uV"), ("μV", "uV"), ("MV", "mV"), ("毫伏/千米", "mV/km"), ("microvoltpermeter", "uV/m")],
         *[("mΩ", "mohm"), ("MΩ", "Mohm"), ("Ω·m", "ohm.m"), ("Ohm m", "ohm.m"), ("dB(µV/m)", "dBuV/m")],
         *[("μW/cm²", "uW/cm2"), ("mV·km⁻¹", "mV/km"), ("Volts", "V"), ("MOHM", None), ("furlong", None)],
+        *[("瓦特/平方米", "W/m2"), ("微瓦特每平方厘米", "uW/cm2"), ("厘米", "cm")],
     ],
 )
 def test_units_are_known_by_their_usual_spellings(spelling, symbol):
@@ -126,6 +129,10 @@ def test_a_code_for_missing_is_a_value_among_values_like_it(tmp_path):
             "time,v\n" + "".join(f"{START_S + i // 2},{i}\n" for i in range(20)),
             r"share each time stamp.* rate_hz = 2",
         ),
+        (
+            "date,v\n" + "".join(f"2026-05-{13 + i // 60},{i}\n" for i in range(180)),
+            r"line 3: .* share each time stamp, and the stamps are 1440 min apart",
+        ),
         ("1\n2\n3\n", "start is missing"),
         ("", "no rows of numbers"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "this is not text"),
@@ -159,10 +166,11 @@ def test_decimal_settles_a_lone_comma(tmp_path, decimal, value):
     assert timed(tmp_path, "time\tv\n1778634000\t1,234\n", decimal=decimal)[0].values[0] == value
 
 
+@pytest.mark.parametrize("date", ["03/04/2026", "03.04.2026"])
 @pytest.mark.parametrize(("order", "days"), [("dmy", 92), ("mdy", 62)])
-def test_date_order_settles_day_and_month(tmp_path, order, days):
+def test_date_order_settles_day_and_month(tmp_path, date, order, days):
     new_year = 1767225600
-    column, _ = timed(tmp_path, "time,v\n03/04/2026 00:00,1\n", "UTC", date_order=order)
+    column, _ = timed(tmp_path, f"time,v\n{date} 00:00,1\n", "UTC", date_order=order)
     assert column.times[0] == new_year + days * 86400
 
 
@@ -186,6 +194,21 @@ def test_a_time_that_the_clocks_skipped_is_an_error(tmp_path):
 def test_times_of_day_are_dated_by_start_and_run_past_midnight(tmp_path):
     column, _ = timed(tmp_path, "time,v\n23:59:59,1\n00:00:00,2\n00:00:01,3\n", start="2026-05-12")
     assert (column.times - (START_S - 9 * 3600)).tolist() == [-1, 0, 1]
+
+
+def test_times_of_day_run_past_a_midnight_that_falls_between_two_files(tmp_path):
+    files = [
+        save(tmp_path, "time,v\n23:59:56,1\n23:59:57,2\n", "a.csv"),
+        save(tmp_path, "time,v\n00:00:00,3\n00:00:01,4\n", "b.csv"),
+    ]
+    (column,) = read_timed(Source(file=files, start="2026-05-12"), context(tmp_path), "here")
+    assert (column.times - (START_S - 9 * 3600)).tolist() == [-4, -3, 0, 1]
+
+
+def test_a_date_written_as_its_midnight_takes_the_time_beside_it(tmp_path):
+    rows = (f"2026-05-{13 + at // 6} 00:00:00.000,09:0{at % 6}:00,{at}\n" for at in range(18))
+    column, _ = timed(tmp_path, "date,time,v\n" + "".join(rows))
+    assert (column.times - START_S).tolist() == [at // 6 * 86400 + at % 6 * 60 for at in range(18)]
 
 
 def test_elapsed_time_is_dated_by_start(tmp_path):
