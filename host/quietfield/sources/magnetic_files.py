@@ -279,6 +279,13 @@ def _tables(source: "MagneticSource", files: list[DataFile], context: Context, p
     letters = [elements.element(c.label) if c.name else axis for c, axis in zip(columns, "XYZ", strict=True)]
 
     recording = Recording(source, context, place, wanted)
+    for track in recording.tracks:
+        if any(
+            elements.radians(c.unit) != elements.radians(u) for c, u in zip(columns, track.units, strict=True)
+        ):
+            raise InputError(
+                f"{place}: {track.file.name} and {name} give an angle in different units. Leave one out."
+            )
     within_s = 0.3 * min(1 / recording.rate_hz, 1)
     block = gathered(recording, place, within_s)
     recording.enter_notes()

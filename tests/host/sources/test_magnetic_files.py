@@ -16,7 +16,7 @@ from quietfield.magnetic import WILD
 from quietfield.readers.miniseed import Trace, write_miniseed
 from quietfield.series import Fault, runs
 from quietfield.sources.magnetic import MagneticSource
-from support.files import save
+from support.files import context, save
 from support.magnetometer import BASE_NT, iaga, noisy, read
 from support.windows import START
 
@@ -277,6 +277,15 @@ def test_a_tables_components_and_temperature_are_found_among_other_columns(tmp_p
 def test_a_tables_declination_is_turned_by_its_unit(tmp_path):
     record, _ = read(tmp_path, table("H (nT),D (deg),Z (nT)", np.transpose([[20000, 30, 5]] * 9)))
     assert record.field_nt[:, 0] == pytest.approx([10000 * 3**0.5, 10000, 5])
+
+
+def test_tables_whose_angles_differ_in_unit_are_not_joined(tmp_path):
+    for unit, angle in (("deg", 30), ("arcmin", 1800)):
+        save(
+            tmp_path, table(f"H (nT),D ({unit}),Z (nT)", np.transpose([[20000, angle, 5]] * 9)), f"{unit}.csv"
+        )
+    with pytest.raises(InputError, match="an angle in different units"):
+        MagneticSource(file="*.csv").load(context(tmp_path), "here")
 
 
 @pytest.mark.parametrize(
