@@ -1,3 +1,5 @@
+import os
+
 import msgpack
 import pytest
 
@@ -42,6 +44,18 @@ def test_damage_and_absence_are_counted_and_the_rest_is_taken(tmp_path, card, qu
     for told in ("1 windows are neither", "1 windows cannot be read", "fail their checksum"):
         assert told in done.stderr
     assert rows(tmp_path / "q.db", "SELECT count(*) FROM set_aside WHERE acknowledged") == [(1,)]
+
+
+def test_a_spool_that_cannot_be_listed_is_not_passed_over_in_silence(tmp_path, card, monkeypatch):
+    def scandir(path, sound=os.scandir):
+        if str(path).endswith("spool-b"):
+            raise OSError(5, "Input/output error", path)
+        return sound(path)
+
+    (card[0] / "spool-b").mkdir()
+    monkeypatch.setattr(os, "scandir", scandir)
+    a, b = import_card(card[0], tmp_path / "q.db")
+    assert (a.new, b.logger, b.failed_files) == (100, "b", (f"{card[0] / 'spool-b'}: Input/output error",))
 
 
 def test_a_folder_that_is_no_card_is_refused_and_makes_no_database(tmp_path, card):
