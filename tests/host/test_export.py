@@ -11,7 +11,7 @@ from quietfield.readers.miniseed import MiniseedTrack
 from quietfield_edge import wire
 from quietfield_edge.magnetic import Sensor
 from support import magnetometer
-from support.field_meter import meter_windows, three_axes
+from support.field_meter import meter_windows, probe, three_axes
 from support.files import voltage
 from support.in_process import command
 from support.magnetometer import noisy, read
@@ -177,3 +177,13 @@ def test_the_command_exports_a_stretch_and_says_what_it_left_out(db, tmp_path):
     assert done.stdout.split() == [str(tmp_path / "mag-magnetic.csv")]
     assert len(rows(tmp_path / "mag-magnetic.csv")) == 60
     assert 'Left out: logger "volt" has nothing' in done.stderr
+
+
+def test_a_probe_that_cannot_be_exported_does_not_take_the_others_with_it(tmp_path):
+    samples, sound = np.hstack([three_axes(3, [1800, 2400, 4000])] * 2), probe("second")
+    before = meter_windows(samples, probes=[probe("first"), sound])
+    after = meter_windows(samples, probes=[probe("first", "E"), sound], start=START + 60, stream=8, run=10)
+    store(tmp_path / "q.db", before + after)
+    done = export(tmp_path, db=tmp_path / "q.db")
+    assert [path.name for path in done.files] == ["a-second.csv"]
+    assert 'changed the kind of its probe "first"' in done.notes[0]

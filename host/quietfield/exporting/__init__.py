@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -82,7 +83,7 @@ def export(
     return Export(list(planned), notes)
 
 
-def _series(context: Context, db: Path, wanted: list[str], span: Span, notes: list[str]) -> Iterator[Series]:
+def _series(context: Context, db: Path, wanted: list[str], span: Span, notes: list[str]) -> list[Series]:
     """A logger that was not asked for by name may have nothing to give."""
     with reading(db) as connection:
         held = {kind: queries.loggers(connection, kind) for kind in KINDS}
@@ -91,21 +92,29 @@ def _series(context: Context, db: Path, wanted: list[str], span: Span, notes: li
         raise InputError(f"{db}: no logger has sent any data yet. Check that it is the right database.")
     if unknown := [name for name in wanted if name not in names]:
         raise InputError(f'{db}: it has no logger "{unknown[0]}". It has: {", ".join(names)}.')
-    total, problems = 0, []
+    found: list[Series] = []
+    problems: list[InputError] = []
+
+    @contextmanager
+    def or_left_out() -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            problems.append(error)
+            notes.append(f"Left out: {str(error).removeprefix('export: ')}")
+
     for logger in dict.fromkeys(wanted or names):
-        before = total
+        before = len(found)
         for kind in (kind for kind in KINDS if logger in held[kind]):
-            try:
-                for series in KINDS[kind](context, logger, span):
-                    total += 1
-                    yield series
-            except InputError as error:
-                problems.append(error)
-                notes.append(f"Left out: {str(error).removeprefix('export: ')}")
-        if wanted and total == before:
+            with or_left_out():
+                for load in KINDS[kind](context, logger, span):
+                    with or_left_out():
+                        found.append(load())
+        if wanted and len(found) == before:
             raise problems[-1]
-    if not total:
+    if not found:
         raise problems[0]
+    return found
 
 
 def _stem(series: Series, taken: set[str]) -> str:

@@ -1,7 +1,8 @@
 """The store's series of every kind, in the one shape that the writers take."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,21 +54,27 @@ class Series:
         return replace(self, times=times, channels=channels, faults=np.zeros(len(times), np.uint8))
 
 
-def _voltages(context: Context, logger: str, span: Span) -> Iterator[Series]:
+Loader = Callable[[], Series]
+
+
+def _voltages(context: Context, logger: str, span: Span) -> list[Loader]:
     windows, _ = selection.select(context, "export", logger, wire.FOLD, *span)
     names = {fold.Track(*each).name: None for window in windows for each in fold.Body(*window.body).inputs}
-    for number, name in enumerate(names, 1):
-        record = stored_voltage(context, "export", logger, name, *span)
-        channels = [Channel("level", "mV", "LQL", 7, record.level_mv)]
-        if (peak_mv := record.mains_peak_mv()) is not None:
-            channels.append(Channel("mains", "mV", "LQM", 7, peak_mv))
-        times = record.start + np.arange(len(record), dtype=float)
-        yield Series(
-            logger=logger, name=name, number=number, times=times, channels=channels, faults=record.faults
-        )
+    return [partial(_voltage, context, logger, span, name, number) for number, name in enumerate(names, 1)]
 
 
-def _magnetic(context: Context, logger: str, span: Span) -> Iterator[Series]:
+def _voltage(context: Context, logger: str, span: Span, name: str, number: int) -> Series:
+    record = stored_voltage(context, "export", logger, name, *span)
+    channels = [Channel("level", "mV", "LQL", 7, record.level_mv)]
+    if (peak_mv := record.mains_peak_mv()) is not None:
+        channels.append(Channel("mains", "mV", "LQM", 7, peak_mv))
+    times = record.start + np.arange(len(record), dtype=float)
+    return Series(
+        logger=logger, name=name, number=number, times=times, channels=channels, faults=record.faults
+    )
+
+
+def _magnetic(context: Context, logger: str, span: Span) -> Series:
     record = stored_magnetic(context, "export", logger, *span)
     channels = [
         Channel(name, "nT", f"LF{name}", 3, values)
@@ -75,7 +82,7 @@ def _magnetic(context: Context, logger: str, span: Span) -> Iterator[Series]:
     ]
     if record.temperature_c is not None:
         channels.append(Channel("temperature", "°C", "LKS", 2, record.temperature_c))
-    yield Series(
+    return Series(
         logger=logger,
         name="magnetic",
         times=record.times(),
@@ -85,31 +92,33 @@ def _magnetic(context: Context, logger: str, span: Span) -> Iterator[Series]:
     )
 
 
-def _fields(context: Context, logger: str, span: Span) -> Iterator[Series]:
+def _fields(context: Context, logger: str, span: Span) -> list[Loader]:
     windows, _ = selection.select(context, "export", logger, wire.FIELD_METER, *span)
     tracks = (field_meter.Track(*each) for w in windows for each in field_meter.Body(*w.body).probes)
-    for number, (name, quantity) in enumerate({track.name: track.quantity for track in tracks}.items(), 1):
-        unit = _FIELD_UNITS[quantity]
-        log = stored_field(context, "export", logger, name, *span, unit)
-        channels = [Channel(quantity, unit, "LYR", 12, log.levels.values)]
-        if log.peaks is not None:
-            channels.append(Channel("peak", unit, "LYP", 12, log.peaks))
-        channels += [
-            Channel(f"{quantity} at {hz:g} Hz", unit, f"LY{np.base_repr(round(hz / 50), 36)}", 12, values)
-            for hz, values in log.harmonics.items()
-        ]
-        faults = np.isnan(log.levels.values) * np.uint8(Fault.MISSING) | log.levels.over_range * np.uint8(
-            Fault.CLIPPED
-        )
-        if log.untimed is not None:
-            faults |= log.untimed * np.uint8(Fault.UNTIMED)
-        yield Series(
-            logger=logger, name=name, number=number, times=log.times, channels=channels, faults=faults
-        )
+    probes = {track.name: track.quantity for track in tracks}
+    return [partial(_field, context, logger, span, name, n, probes[name]) for n, name in enumerate(probes, 1)]
 
 
-KINDS: dict[int, Callable[[Context, str, Span], Iterator[Series]]] = {
+def _field(context: Context, logger: str, span: Span, name: str, number: int, quantity: str) -> Series:
+    unit = _FIELD_UNITS[quantity]
+    log = stored_field(context, "export", logger, name, *span, unit)
+    channels = [Channel(quantity, unit, "LYR", 12, log.levels.values)]
+    if log.peaks is not None:
+        channels.append(Channel("peak", unit, "LYP", 12, log.peaks))
+    channels += [
+        Channel(f"{quantity} at {hz:g} Hz", unit, f"LY{np.base_repr(round(hz / 50), 36)}", 12, values)
+        for hz, values in log.harmonics.items()
+    ]
+    faults = np.isnan(log.levels.values) * np.uint8(Fault.MISSING)
+    faults |= log.levels.over_range * np.uint8(Fault.CLIPPED)
+    if log.untimed is not None:
+        faults |= log.untimed * np.uint8(Fault.UNTIMED)
+    return Series(logger=logger, name=name, number=number, times=log.times, channels=channels, faults=faults)
+
+
+# A loader for each input, so that one which cannot be read does not take the others with it.
+KINDS: dict[int, Callable[[Context, str, Span], list[Loader]]] = {
     wire.FOLD: _voltages,
-    wire.MAGNETIC: _magnetic,
+    wire.MAGNETIC: lambda *where: [partial(_magnetic, *where)],
     wire.FIELD_METER: _fields,
 }

@@ -33,7 +33,7 @@ def stored_field(
     windows, bodies, tracks = _with_probe(found, probe, where)
     if len({(track.quantity, track.axes) for track in tracks}) > 1:
         raise InputError(
-            f"{where} changed its kind of probe on the way. Choose a stretch with start and end."
+            f'{where} changed the kind of its probe "{tracks[0].name}" on the way. Choose a stretch with start and end.'
         )
     first, lengths = tracks[0], [window.seconds for window in windows]
     seconds = selection.timeline(windows, start, end)
