@@ -10,8 +10,16 @@ if TYPE_CHECKING:
     from quietfield.context import Progress
 
 
+_CONTROLS = dict.fromkeys((*range(32), *range(127, 160)), " ")
+
+
+def printable(line: str) -> str:
+    """Words from a file or a logger must not drive the terminal."""
+    return line.translate(_CONTROLS)
+
+
 def notice(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr, flush=True)
 
 
 def print_json(value: object) -> None:

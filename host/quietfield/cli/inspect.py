@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quietfield.cli.console import print_json
+from quietfield.cli.console import print_json, printable
 from quietfield.errors import InputError
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def inspect(
     if as_json:
         print_json(found[0] if len(found) == 1 else {"file": file.name, "format": "zip", "members": found})
     else:
-        print("\n\n".join(_printable("\n".join(_lines(facts))) for facts in found))
+        print("\n\n".join("\n".join(map(printable, _lines(facts))) for facts in found))
 
 
 def _facts(name: str, path: Path, description: "Description", zone: tzinfo) -> dict[str, Any]:
@@ -121,7 +121,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         *lines,
         "",
         "For the survey file, with the path made relative to it:",
-        *(f"\n{k}" for k in facts["survey"]),
+        *(line for keys in facts["survey"] for line in ("", *keys.split("\n"))),
     ]
 
 
@@ -135,8 +135,3 @@ def _column(column: dict[str, Any]) -> str:
 
 def _duration(seconds: float) -> str:
     return f"{seconds:g} s" if seconds < 60 else str(timedelta(seconds=round(seconds)))
-
-
-def _printable(text: str) -> str:
-    """A file's own words must not drive the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from quietfield.cli.command import line
-from quietfield.cli.console import print_json
+from quietfield.cli.console import print_json, printable
 from quietfield.cli.verdict import Language
 from quietfield.text import Lang, Text, say
 
@@ -57,7 +57,7 @@ def status(
         print_json(shown)
         return
     console = Console(markup=False, highlight=False, emoji=False)
-    shown = _printable(shown)
+    shown = _all_printable(shown)
     _print_loggers(console, shown, lang.code)
     _print_alerts(console, shown, lang.code)
     if shown["commands"]:
@@ -137,12 +137,9 @@ def _age(seconds: int) -> str:
     return f"{seconds} s"
 
 
-def _printable(value: Any) -> Any:
-    """An input's name comes from a logger, and must not command the terminal."""
+def _all_printable(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _printable(item) for key, item in value.items()}
+        return {key: _all_printable(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_printable(item) for item in value]
-    if isinstance(value, str):
-        return value.translate(dict.fromkeys((*range(32), *range(127, 160)), " "))
-    return value
+        return [_all_printable(item) for item in value]
+    return printable(value) if isinstance(value, str) else value

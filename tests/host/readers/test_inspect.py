@@ -45,6 +45,13 @@ def test_inspect_names_the_option_that_settles_an_ambiguity(tmp_path):
     assert 'date_order = "dmy"' in command("inspect", "data.csv", "--date-order", "dmy", cwd=tmp_path).stdout
 
 
+def test_a_files_own_words_do_not_drive_the_terminal_even_in_an_error(tmp_path):
+    save(tmp_path, log(["1", "x", "3"], header="time,\x1b[2Jv\n"))
+    refused = command("inspect", "data.csv", cwd=tmp_path)
+    assert "[2Jv is not a number" in refused.stderr
+    assert "\x1b" not in refused.stderr
+
+
 def test_inspect_knows_a_loggers_raw_archive(tmp_path):
     inputs = [Input(name, 2_000_000_000, 1 << 23) for name in ("NS", "EW")]
     converter = SimpleNamespace(rate_hz=250, inputs=inputs, response=(10_000,))
