@@ -10,7 +10,7 @@ import numpy as np
 from quietfield.errors import InputError
 from quietfield.readers.cells import plain, reading
 from quietfield.readers.columns import folded
-from quietfield.readers.layout import Line, split
+from quietfield.readers.splitting import Line, split
 from quietfield.readers.units import parse_unit
 from quietfield.series import Floats
 from quietfield.spectrum import Trace

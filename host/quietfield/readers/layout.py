@@ -1,37 +1,17 @@
-"""Works out from a table's first lines what divides its cells, where its rows begin and what its columns are."""
+"""Works out from a table's first lines where its rows begin and what its columns are."""
 
-import csv
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from quietfield.errors import InputError
 from quietfield.readers.cells import TIMES, VALUES, Kind, decimal_shown, kind_of, plain, reading
 from quietfield.readers.columns import Column, name_and_unit
+from quietfield.readers.splitting import FULL_WIDTH, MOST_COLUMNS, SPACES, Line, find_delimiter, split
 from quietfield.readers.units import parse_unit
 
-SPACES = " "
-FULL_WIDTH = {",": "，", ";": "；"}
-MOST_COLUMNS = 1024
-_COMMENT = re.compile(r"\s*(?:#|%|//|!)+\s*")
-_NUMBERED = re.compile(r"\s*#\d{1,3}(?!\d|[.:]\d|[-/.]\d+[-/.]\d)")  # a name, as in "#2 pump"
 _OF_TIME = re.compile(r"time|dat|stamp|epoch|utc|zeit|yy|^ts?\b|[时日]", re.IGNORECASE)
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
-
-
-@dataclass(frozen=True)
-class Line:
-    number: int
-    cells: list[str]  # without the empty ones at the end
-    comment: str = ""  # the marker that began it, which is not in its cells
-
-    def kind(self, index: int) -> Kind:
-        return kind_of(self.cells[index]) if index < len(self.cells) else Kind.EMPTY
-
-    def kinds(self) -> list[Kind]:
-        return [kind_of(cell) for cell in self.cells]
 
 
 @dataclass(frozen=True)
@@ -43,64 +23,24 @@ class Layout:
     first_line: int  # of the rows
     joined: int | None  # this cell and the next, a date and a time, stand under one name
 
+    @property
+    def typed(self) -> list[int]:
+        """The columns of numbers and times."""
+        return [column.index for column in self.columns if column.kind in VALUES]
 
-def split(text: str, delimiter: str, first_line: int = 1, width: int = MOST_COLUMNS) -> Iterator[Line]:
-    """A full-width comma divides cells only in a line that is short of `width` without it."""
-    texts = text.removesuffix("\n").split("\n")
-    at = 0
-    while at < len(texts):
-        line, taken = texts[at], 1
-        comment = _comment_marker(line)
-        line = line[len(comment) :]
-        if delimiter == SPACES:
-            cells = _spaced(line)
-        else:
-            cells, taken = _delimited([line, *texts[at + 1 : at + 8]], delimiter)
-            if len(cells) < width and FULL_WIDTH.get(delimiter, "\n") in line:
-                cells, taken = _delimited([line.replace(FULL_WIDTH[delimiter], delimiter)], delimiter)
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        yield Line(first_line + at, cells, comment)
-        at += taken
-
-
-def _comment_marker(line: str) -> str:
-    marker = _COMMENT.match(line)
-    if not marker or _NUMBERED.match(line) or kind_of(re.split(r"[,;\t ]", line.strip())[0]) is Kind.MARK:
-        return ""
-    return marker[0]
-
-
-def _spaced(line: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
-
-
-def _delimited(lines: list[str], delimiter: str) -> tuple[list[str], int]:
-    """The first row's cells, and how many lines it takes: a quoted cell may hold line breaks."""
-    if '"' in lines[0]:
-        reader = csv.reader(
-            (line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        try:
-            cells = next(reader)
-        except csv.Error:
-            pass
-        else:
-            # Two stray quotes must not swallow the rows between them.
-            inner = (part for cell in cells for part in cell.split("\n")[1:])
-            if not any(part.count(delimiter) >= max(len(cells) - 1, 1) for part in inner):
-                return cells, reader.line_num
-    return lines[0].split(delimiter), 1
+    @property
+    def anchor(self) -> Column:
+        """The column that shows a line to be a row: the first of times, or else of numbers."""
+        return next((c for c in self.columns if c.kind in TIMES), self.columns[(self.typed or [0])[0]])
 
 
 def find_layout(text: str, name: str, decimal: str | None = None, delimiter: str | None = None) -> Layout:
-    delimiter = delimiter or _delimiter(text, name, decimal)
+    delimiter = delimiter or find_delimiter(text, name, decimal)
     lines = [line for line in split(text, delimiter) if line.cells]
     if FULL_WIDTH.get(delimiter, "\n") in text:
-        narrow = _usual_width([line for line in split(text, delimiter, width=0) if _has_value(line)])
+        narrow = _usual_width([line for line in split(text, delimiter, width=0) if line.has_value])
         lines = [line for line in split(text, delimiter, width=max(narrow, 2)) if line.cells]
-    rows = [line for line in lines if _has_value(line)]
+    rows = [line for line in lines if line.has_value]
     if not rows:
         raise InputError(
             f"{name}: no rows of numbers were found. Check that it is the right file, and a table."
@@ -145,71 +85,8 @@ def find_layout(text: str, name: str, decimal: str | None = None, delimiter: str
     return Layout(delimiter, decimal or _decimal(rows, delimiter), columns, header, start, joined)
 
 
-def _has_value(line: Line) -> bool:
-    return not line.comment and any(kind in VALUES for kind in line.kinds())
-
-
 def _usual_width(rows: Sequence[Line]) -> int:
     return Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0] if rows else 0
-
-
-def _delimiter(text: str, name: str, decimal: str | None) -> str:
-    if declared := re.match(r'"?sep=([,;|\t])', text):
-        return declared[1]
-
-    def rows(delimiter: str) -> list[Line]:
-        found = [line for line in split(text, delimiter) if _has_value(line)]
-        if delimiter == SPACES:
-            return [line for line in found if 2 * line.kinds().count(Kind.TEXT) <= len(line.cells)]
-        # A tab beside a comma is padding.
-        return [
-            line
-            for line in found
-            if sum(map(bool, line.cells)) > 1
-            and not any(cell.endswith((",", ";")) for cell in line.cells[:-1])
-        ]
-
-    candidates = {
-        mark: rows(mark) for mark in "\t;|, " if mark in text + SPACES or FULL_WIDTH.get(mark, "\0") in text
-    }
-    most = max(map(len, candidates.values()))
-    if not most:
-        return next(iter(candidates))  # one column, perhaps with a delimiter after it
-    delimiter = next(mark for mark, found in candidates.items() if 2 * len(found) > most)
-    if delimiter == "," and _commas_are_in_numbers(text, candidates[","], name, decimal):
-        delimiter = SPACES
-    if delimiter == SPACES and all(len(row.cells) == 1 for row in candidates[SPACES][-20:]):
-        return "\t"  # one column, whose header may have spaces in it
-    return delimiter
-
-
-def _commas_are_in_numbers(text: str, rows: list[Line], name: str, decimal: str | None) -> bool:
-    texts = unicodedata.normalize("NFKC", text).split("\n")
-    middle = rows[len(rows) // 4 : len(rows) - len(rows) // 4]
-    words = [word for row in middle for word in _spaced(texts[row.number - 1]) if "," in word]
-    if not words or any(kind_of(word) not in VALUES for word in words):
-        return False
-    if '"' in texts[middle[0].number - 1]:
-        return True
-    if any(kind_of(word) is not Kind.NUMBER for word in words):
-        return any(
-            Kind.TEXT in row.kinds() for row in middle
-        )  # 09:00:00,5 is a time and a value, or one time
-    above = [line for line in texts[: rows[0].number - 1] if line.strip() and not _COMMENT.match(line)]
-    if above and above[-1].count(",") == len(middle[0].cells) - 1 and kind_of(above[-1]) is Kind.TEXT:
-        return False
-    if decimal is not None:
-        return decimal == ","
-    if any(Kind.TEXT in row.kinds() for row in middle) or any(re.search(r",0\d", word) for word in words):
-        return True
-    if any("." in word or word.count(",") > 1 for word in words):
-        return False
-    if above and kind_of(above[-1]) is Kind.TEXT and "," not in above[-1]:
-        return True
-    raise InputError(
-        f'{name}, line {middle[0].number}: {words[0]} could be one number or two. Set decimal = "," for one, '
-        'or decimal = "." for two.'
-    )
 
 
 def _kinds(rows: list[Line]) -> list[Kind]:
@@ -264,7 +141,7 @@ def _start_and_header(lines: list[Line], kinds: list[Kind], delimiter: str) -> t
 
     def is_named_row(line: Line) -> bool:
         """One named in words, in a table whose other rows are named by numbers."""
-        return kinds[0] is Kind.NUMBER and _has_value(line) and Kind.TEXT not in map(line.kind, typed[1:])
+        return kinds[0] is Kind.NUMBER and line.has_value and Kind.TEXT not in map(line.kind, typed[1:])
 
     def continues_a_table(at: int) -> bool:
         """Whether a line that looks like names, as "hall, locked, locked" does, is a row under a header above."""
@@ -274,13 +151,7 @@ def _start_and_header(lines: list[Line], kinds: list[Kind], delimiter: str) -> t
         )
         head = lines[above]
         is_joined = line.number - head.number == at - above and len(head.cells) >= len(kinds)
-        if (
-            not is_joined
-            or head.comment
-            or head.cells == line.cells
-            or _has_value(head)
-            or not is_names(head)
-        ):
+        if not is_joined or head.comment or head.cells == line.cells or head.has_value or not is_names(head):
             return False
         # Any one of these signs is also found in a preamble.
         signs = (_names_a_unit(head) and not _names_a_unit(line), len(kinds) > 2, at - above > 1)
@@ -304,19 +175,15 @@ def _start_and_header(lines: list[Line], kinds: list[Kind], delimiter: str) -> t
         line = lines[at]
         if at and len(kinds) > 1 and _is_units(line, kinds, delimiter) and is_names(lines[at - 1]):
             return line.number + 1, [lines[at - 1], line]
-        after = [each for each in lines[at + 1 : first + 1] if not is_rule(each)]
+        after = [each for each in lines[at + 1 : first + 1] if not each.is_rule]
         in_preamble = len(line.cells) < len(kinds) and any(
-            _has_value(each) and not fits(each) for each in after
+            each.has_value and not fits(each) for each in after
         )
         if is_names(line) and not in_preamble and not continues_a_table(at):
             return after[0].number if after else line.number + 1, [line]
     while first and fits(lines[first - 1]) and len(lines[first - 1].cells) > 1:
         first -= 1
     return lines[first].number, []
-
-
-def is_rule(line: Line) -> bool:
-    return all(re.fullmatch(r"[-=_+:`]{3,}", cell) for cell in line.cells)
 
 
 def _names_a_unit(line: Line) -> bool:
@@ -328,7 +195,7 @@ def _is_units(line: Line, kinds: list[Kind], delimiter: str) -> bool:
     is_named = kinds[0] is Kind.TEXT and (delimiter != SPACES or len(line.cells) in (1, len(kinds)))
     cells = [cell for cell in line.cells[is_named:] if kind_of(cell) not in (Kind.EMPTY, Kind.MARK)]
     units = sum(parse_unit(plain(cell).strip("()[]")) is not None for cell in cells)
-    return units > 0 and 2 * units >= len(cells) and not _has_value(line)
+    return units > 0 and 2 * units >= len(cells) and not line.has_value
 
 
 def _names(line: Line, delimiter: str) -> list[str]:
