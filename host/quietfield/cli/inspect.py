@@ -11,7 +11,7 @@ from quietfield.cli.console import print_json, printable
 from quietfield.errors import InputError
 
 if TYPE_CHECKING:
-    from quietfield.readers.description import Description
+    from quietfield.readers.describing.description import Description
 
 _MOST_GAPS = 20
 
@@ -33,7 +33,8 @@ def inspect(
     """Say what a file holds, and give the lines for a survey file."""
     from pydantic import ValidationError
 
-    from quietfield.readers.description import Hints, describe
+    from quietfield.readers.describing import describe
+    from quietfield.readers.describing.description import Hints
     from quietfield.readers.files import contents
     from quietfield.site import Site
     from quietfield.sources.base import Source

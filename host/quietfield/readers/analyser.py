@@ -6,15 +6,12 @@ from quietfield.errors import InputError
 from quietfield.readers import workbook
 from quietfield.readers.analyser_exports import Export, read_export, recognise
 from quietfield.readers.cells import Kind
-from quietfield.readers.columns import Column
-from quietfield.readers.description import ColumnSummary, Description, Hints
 from quietfield.readers.files import DataFile
 from quietfield.readers.numbers import bare_numbers, numbers
 from quietfield.readers.table import Table
 from quietfield.readers.text import detect_encoding, read_text
 from quietfield.readers.units import parse_unit
 from quietfield.spectrum import Trace
-from quietfield.text import figure
 
 LARGEST_BYTES = 64 << 20
 MOST_POINTS = 2_000_000
@@ -34,10 +31,12 @@ def read_traces(
     """Every trace that holds data. `frequency_unit` serves a table whose header gives none."""
     if workbook.is_workbook(file.head(4)):
         text = "\n".join(workbook.read_sheet(file, sheet)[1])
-        export = read_export(text, file.name) if recognise(text[:_HEAD_BYTES]) else None
     else:
-        export = _export(file, encoding)
-    export = export or _table(Table(file, encoding, sheet, decimal), frequency_unit)
+        text = read_text(file, encoding, LARGEST_BYTES) if recognise(_opening(file, encoding)) else ""
+    if recognise(text[:_HEAD_BYTES]):
+        export = read_export(text, file.name)
+    else:
+        export = _table(Table(file, encoding, sheet, decimal), frequency_unit)
     if not export.traces:
         raise InputError(
             f"{file.name}: every trace in it is blank. Export it again, with a trace on display."
@@ -48,11 +47,21 @@ def read_traces(
     return export
 
 
-def _export(file: DataFile, encoding: str | None) -> Export | None:
+def holds_traces(file: DataFile, encoding: str | None, decimal: str | None) -> bool:
+    """For a file of unknown kind. A plain table counts if it has frequencies first and then decibels."""
+    if workbook.is_workbook(file.head(4)):
+        return False
+    if recognise(opening := _opening(file, encoding)):
+        return True
+    if "db" not in opening.lower():
+        return False
+    first, *others = Table(file, encoding, None, decimal).columns
+    return bool(_in_hertz(first.unit)) and any((c.unit or "").lower().startswith("db") for c in others)
+
+
+def _opening(file: DataFile, encoding: str | None) -> str:
     head = file.head(_HEAD_BYTES)
-    if not recognise(head.decode(encoding or detect_encoding(head, file.name) or "ascii", "ignore")):
-        return None
-    return read_export(read_text(file, encoding, LARGEST_BYTES), file.name)
+    return head.decode(encoding or detect_encoding(head, file.name) or "ascii", "ignore")
 
 
 def _table(table: Table, frequency_unit: str | None) -> Export:
@@ -105,61 +114,3 @@ def _table(table: Table, frequency_unit: str | None) -> Export:
 def _in_hertz(unit: str | None) -> float | None:
     found = parse_unit(unit or "")
     return found.scale if found and found.base == "Hz" else None
-
-
-def describe_analyser(file: DataFile, hints: Hints) -> Description | None:
-    """For `quietfield inspect`. A plain table counts as a trace if it has frequencies first and then decibels."""
-    try:
-        if workbook.is_workbook(file.head(4)):
-            return None
-        head = file.head(_HEAD_BYTES)
-        text = head.decode(hints.encoding or detect_encoding(head, file.name) or "ascii", "ignore")
-        if not recognise(text) and not (
-            "db" in text.lower() and _is_spectrum(Table(file, hints.encoding, None, hints.decimal).columns)
-        ):
-            return None
-    except InputError:
-        return None  # the last of the formats says what is wrong
-    export = read_traces(file, encoding=hints.encoding, decimal=hints.decimal)
-    first = export.traces[0]
-    details = {"model": export.model} if export.model else {}
-    details["band"] = f"{first.frequency_hz[0] / 1e6:g} to {first.frequency_hz[-1] / 1e6:g} MHz"
-    widths = np.unique(first.rbw_hz[np.isfinite(first.rbw_hz)])
-    details["RBW"] = ", ".join(f"{figure(width / 1e3)} kHz" for width in widths) or "not stated"
-    needs = {"point": "1", "polarisation": '"horizontal"'}
-    units = [parse_unit(trace.unit or "") for trace in export.traces]
-    if not all(unit and unit.base.endswith("/m") for unit in units):
-        needs["antenna"] = '"biconical"'
-    if not all(trace.unit for trace in export.traces):
-        needs["unit"] = '"dBuV"'
-    if not len(widths):
-        needs["rbw_khz"] = "120"
-    return Description(
-        format="spectrum table" if export.format == "table" else export.format,
-        details=details,
-        columns=list(map(_summary, export.traces)),
-        samples=len(first.level),
-        notes=export.notes,
-        keys=[{"trace": trace.number} for trace in export.traces],
-        needs=needs,
-    )
-
-
-def _is_spectrum(columns: list[Column]) -> bool:
-    return bool(_in_hertz(columns[0].unit)) and any(
-        (c.unit or "").lower().startswith("db") for c in columns[1:]
-    )
-
-
-def _summary(trace: Trace) -> ColumnSummary:
-    known = trace.level[np.isfinite(trace.level)]
-    hold = {True: "max hold", False: "no max hold", None: None}[trace.max_hold]
-    return ColumnSummary(
-        number=trace.number,
-        name=", ".join(filter(None, (trace.name, trace.detector, hold))),
-        unit=trace.unit,
-        low=float(known.min()) if len(known) else None,
-        high=float(known.max()) if len(known) else None,
-        missing=int((np.isnan(trace.level) & ~trace.over_range).sum()),
-        over_range=int(trace.over_range.sum()),
-    )

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quietfield.errors import InputError
-from quietfield.readers.analyser import describe_analyser, read_traces
-from quietfield.readers.description import Hints
+from quietfield.readers.analyser import read_traces
+from quietfield.readers.describing.description import Hints
+from quietfield.readers.describing.traces import describe_analyser
 from quietfield.readers.files import DataFile
 
 ESA = """01/02/26 10:00:00,A:\\T.CSV

@@ -1,30 +1,19 @@
-"""What `quietfield inspect` says of a file, and the formats that it knows."""
+"""What `quietfield inspect` says of a file."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from importlib import import_module
 from typing import TypeAlias
 
 import numpy as np
 
-from quietfield.readers.files import DataFile
 from quietfield.readers.notes import Notes
 from quietfield.readers.timeline import even_runs
 from quietfield.readers.track import Block, Track
 from quietfield.series import Fault
 from quietfield.text import Text
 
-# Each is a function (file, hints) that gives a Description, or None for a file of another format. They are
-# tried in this order; the last takes whatever is left.
-FORMATS = (
-    "quietfield.readers.describe_samples:describe_archive",
-    "quietfield.readers.describe_samples:describe_wav",
-    "quietfield.readers.describe_samples:describe_miniseed",
-    "quietfield.readers.describe_magnetic:describe_magnetic",
-    "quietfield.readers.analyser:describe_analyser",
-    "quietfield.readers.describe_table:describe_table",
-)
+START_EXAMPLE = "2026-05-01T00:00:00+08:00"
 
 Key: TypeAlias = str | int | float | list[str]
 
@@ -67,15 +56,6 @@ class Description:
     notes: list[Text] = field(default_factory=list)
     keys: list[Mapping[str, Key]] = field(default_factory=list)  # for the survey file, a set for each channel
     needs: dict[str, str] = field(default_factory=dict)  # keys that only the user knows, each with an example
-
-
-def describe(file: DataFile, hints: Hints) -> Description:
-    for entry in FORMATS:
-        module, function = entry.split(":")
-        description: Description | None = getattr(import_module(module), function)(file, hints)
-        if description is not None:
-            return description
-    raise AssertionError("the last format takes any file")
 
 
 def measure(

@@ -1,12 +1,16 @@
-"""Describes the binary formats for `quietfield inspect`."""
+"""Describes the binary formats."""
 
-from quietfield.readers.description import ColumnSummary, Description, Hints, measure
+from quietfield.readers.describing.description import (
+    START_EXAMPLE,
+    ColumnSummary,
+    Description,
+    Hints,
+    measure,
+)
 from quietfield.readers.files import DataFile
 from quietfield.readers.miniseed import MiniseedTrack, is_miniseed
 from quietfield.readers.raw_archive import archive_tracks, is_archive
 from quietfield.readers.wav import WavTrack, is_wav
-
-START_EXAMPLE = "2026-05-01T00:00:00+08:00"
 
 
 def describe_wav(file: DataFile, hints: Hints) -> Description | None:

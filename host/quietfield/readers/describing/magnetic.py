@@ -1,6 +1,6 @@
-"""Describes IAGA-2002 and LEMI-424 files for `quietfield inspect`."""
+"""Describes IAGA-2002 and LEMI-424 files."""
 
-from quietfield.readers.description import ColumnSummary, Description, Hints, measure
+from quietfield.readers.describing.description import ColumnSummary, Description, Hints, measure
 from quietfield.readers.files import DataFile
 from quietfield.readers.magnetic_formats import own_track
 

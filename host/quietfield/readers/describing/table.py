@@ -1,12 +1,18 @@
-"""Describes a table for `quietfield inspect`."""
+"""Describes a table."""
 
 from quietfield.errors import InputError
 from quietfield.readers import elements
 from quietfield.readers.cells import TIMES, Kind
 from quietfield.readers.clock import Clock
 from quietfield.readers.columns import Column
-from quietfield.readers.describe_samples import START_EXAMPLE
-from quietfield.readers.description import ColumnSummary, Description, Hints, Key, measure
+from quietfield.readers.describing.description import (
+    START_EXAMPLE,
+    ColumnSummary,
+    Description,
+    Hints,
+    Key,
+    measure,
+)
 from quietfield.readers.files import DataFile
 from quietfield.readers.numbers import numbers
 from quietfield.readers.table import Table
