@@ -3,16 +3,19 @@
 import math
 from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from quietfield.errors import InputError
-from quietfield.standards import CALCULATORS
+from quietfield.standards import SECTIONS
 
 Calculation = Callable[..., dict[str, Any]]
 
 
 def calculations() -> dict[str, Calculation]:
-    return {name: each for module in CALCULATORS for name, each in import_module(module).CALCULATIONS.items()}
+    """A function's keyword arguments are the options, each `Annotated` with a pydantic `Field`."""
+    modules = filter(find_spec, (f"{package}.calc" for package in SECTIONS.values()))
+    return {name: each for module in modules for name, each in import_module(module).CALCULATIONS.items()}
 
 
 def calc(name: str, /, **arguments: Any) -> dict[str, Any]:

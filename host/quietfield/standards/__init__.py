@@ -1,7 +1,8 @@
 """The standards, by the section of the survey file that each serves.
 
 A section's package holds `section.py`, whose `SECTION` is a `quietfield.section.Section`, and
-`template.toml`, which `quietfield init` prints.
+`template.toml`, which `quietfield init` prints. If it has a `calc.py`, `quietfield calc` offers its
+`CALCULATIONS`. See docs/adding-a-standard.md.
 """
 
 from importlib import import_module
@@ -21,15 +22,6 @@ SECTIONS = {
     "equipment_room": "quietfield.standards.tcctas",
     "lightning": "quietfield.standards.lightning",
 }
-
-# Modules whose `CALCULATIONS` maps each name of `quietfield calc` to a function that returns its result.
-# The function's keyword arguments are the options, each `Annotated` with a pydantic `Field`.
-CALCULATORS: tuple[str, ...] = (
-    "quietfield.standards.gbt19531.siting.calc",
-    "quietfield.standards.dlt988.calc",
-    "quietfield.standards.gat1711.calc",
-    "quietfield.standards.lightning.calc",
-)
 
 
 def section_class(name: str) -> type["Section"]:
