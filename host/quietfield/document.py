@@ -93,6 +93,7 @@ class Figure:
     panels: Sequence[Panel]
     x_scale: Literal["linear", "log", "time", "hours", "map"] = "linear"
     x_range: tuple[float, float] | None = None
+    sketch: bool = False  # a map with so little in it that it can be small
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,14 @@ class Table:
     caption: Words
     header: Sequence[Words]
     rows: Sequence[Sequence[Words]]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A table of labels, each with what is recorded under it."""
+
+    caption: Words
+    rows: Sequence[tuple[Words, Words]]
 
 
 @dataclass(frozen=True)
@@ -112,4 +121,4 @@ class Paragraph:
     words: Words
 
 
-Block: TypeAlias = Heading | Paragraph | Table | Figure
+Block: TypeAlias = Heading | Paragraph | Table | Facts | Figure

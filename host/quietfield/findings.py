@@ -1,5 +1,6 @@
 """What a standard says about a site: findings, and the conditions that a pass depends on."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -13,6 +14,11 @@ VERDICT_WORDS: dict[Verdict, Text] = {
     "fail": Text("Fail", "不合格"),
     "inconclusive": Text("Inconclusive", "无法判定"),
 }
+_NO_VALUE = Text("There is no reading. Measure it.", "没有读数，应补测。")
+_BEYOND = Text(
+    "The value is beyond the limit, but not certainly. Measure again.",
+    "测试值不满足限值但尚不能确认，应复测。",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +36,7 @@ class Finding:
     reasons: tuple[Text, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # plain JSON values, never NaN
     bound: Literal["most", "least"] = "most"  # whether the limit is the most or the least allowed
+    uncertainty: float | None = None  # of the value, in its unit: the report prints no digits far below it
 
     @property
     def margin(self) -> float | None:
@@ -74,6 +81,48 @@ def decide(*, exceeded: bool, reasons: Iterable[Text]) -> Verdict:
     if exceeded:
         return "fail"
     return "inconclusive" if tuple(reasons) else "pass"
+
+
+def conclude(
+    standard: str,
+    clause: str,
+    subject: str,
+    quantity: Text,
+    value: float | None,
+    unit: str,
+    limit: float | None,
+    *,
+    reasons: Iterable[Text] = (),
+    remarks: Iterable[Text] = (),
+    exceeded: bool | None = None,
+    bound: Literal["most", "least"] = "most",
+    details: Mapping[str, Any] | None = None,
+) -> Finding:
+    """A finding with its verdict. `reasons` stand in the way of a pass; `remarks` do not.
+
+    A value beyond its limit fails, unless `exceeded` is False because more data could undo it. Neither such
+    a value nor a missing one ever passes.
+    """
+    value = None if value is None or math.isnan(value) else value
+    beyond = False
+    if value is not None and limit is not None and not math.isclose(value, limit, rel_tol=1e-12):
+        beyond = value > limit if bound == "most" else value < limit
+    exceeded, reasons = beyond if exceeded is None else exceeded, tuple(reasons)
+    if not (exceeded or reasons) and (beyond or value is None):
+        reasons = (_BEYOND if beyond else _NO_VALUE,)
+    return Finding(
+        standard=standard,
+        clause=clause,
+        subject=subject,
+        quantity=quantity,
+        value=value,
+        unit=unit,
+        limit=limit,
+        verdict=decide(exceeded=exceeded, reasons=reasons),
+        reasons=tuple(dict.fromkeys((*reasons, *remarks))),
+        details=details or {},
+        bound=bound,
+    )
 
 
 def overall(findings: Iterable[Finding]) -> Verdict:

@@ -9,6 +9,7 @@ _EM_MM = 9 * 25.4 / 72
 _PADDING_MM = 3.4
 _UNBROKEN_EMS = 7  # a cell or word up to this wide stays on one line
 _CENTRED_EMS = 14
+_FEW_COLUMNS = 8
 
 
 def fit(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[Column]:
@@ -18,9 +19,8 @@ def fit(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> list[Column]:
     for index, title in enumerate(header):
         texts = {row[index].text for row in body}
         widest = max(map(ems, texts), default=0)
-        least.append(
-            max(_longest_word(title), min(ems(title), 2), *map(_least, texts)) * _EM_MM + _PADDING_MM
-        )
+        whole = min(ems(title), 4 if len(header) <= _FEW_COLUMNS else 2)  # a heading of four characters
+        least.append(max(_longest_word(title), whole, *map(_least, texts)) * _EM_MM + _PADDING_MM)
         most.append(max(least[-1], min(max(widest, ems(title)), 36) * _EM_MM + _PADDING_MM))
         centred.append(widest <= _CENTRED_EMS)
     if sum(most) <= TEXT_WIDTH_MM:

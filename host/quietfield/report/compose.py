@@ -5,26 +5,21 @@ from datetime import datetime
 
 from quietfield import __version__
 from quietfield.context import InputRecord, Progress
-from quietfield.document import Block, Figure, Heading, Paragraph, Table
-from quietfield.findings import VERDICT_WORDS, Condition, Verdict, overall, unmet
+from quietfield.document import Block, Facts, Figure, Heading, Paragraph, Table
+from quietfield.findings import VERDICT_WORDS, overall
 from quietfield.report.conclusion import tally, write_conclusion
+from quietfield.report.conditions import write_conditions
 from quietfield.report.drawing import png
 from quietfield.report.lettering import shortened
 from quietfield.report.parts import TEXT_WIDTH_MM, Cell, Column, Grid, Report, Signatures
-from quietfield.report.rounding import ABSENT
 from quietfield.report.writer import Writer
 from quietfield.result import Result
 from quietfield.section import Assessment
-from quietfield.text import Lang, Text, Words
+from quietfield.text import Lang, Text, Words, within
 
 _TITLE = Text("Electromagnetic Environment Test Report", "电磁环境测试报告")
 _SOFTWARE = f"quietfield {__version__}"
 _TASK = "Writing the report"
-_STATES: dict[bool | None, tuple[Text, Verdict | None]] = {
-    True: (Text("Met", "满足"), None),
-    False: (Text("Not met", "不满足"), "fail"),
-    None: (Text("Undeclared", "未声明"), "inconclusive"),
-}
 
 
 def compose(result: Result, lang: Lang, progress: Progress) -> Report:
@@ -101,50 +96,15 @@ def _chapter(
                 out.prose(block.words)
             case Table():
                 out.table(block.caption, block.header, block.rows)
+            case Facts():
+                out.facts(block.caption, block.rows)
             case Figure():
                 out.picture(block.caption, draw(block))
     if assessment.conditions:
-        _conditions(out, assessment)
+        write_conditions(out, assessment)
     if assessment.readings:
         out.section(Text("How the standard was read", "标准条文的理解与处理"))
         out.bullets(assessment.readings)
-
-
-def _conditions(out: Writer, assessment: Assessment) -> None:
-    conditions = assessment.conditions
-    subjects = any(condition.subject for condition in conditions)
-
-    def row(condition: Condition) -> list[Words | Cell]:
-        state, tone = _STATES[condition.met]
-        return [
-            condition.clause,
-            condition.requirement,
-            *([condition.subject or ABSENT] if subjects else []),
-            condition.actual or ABSENT,
-            Cell(out.say(state), verdict=tone),
-        ]
-
-    out.section(Text("Instruments and test conditions", "测试设备与测试条件核查"))
-    if any(condition.met is None for condition in conditions):
-        out.prose(
-            Text(
-                "An undeclared condition is one that the survey file does not state. "
-                "It was not checked, and does not change the verdict.",
-                "“未声明”指测试文件未提供该项信息，该项未予核查，不影响判定。",
-            ),
-            leads=True,
-        )
-    header = [
-        Text("Clause", "条款"),
-        Text("Requirement", "标准要求"),
-        *([Text("Subject", "测试对象")] if subjects else []),
-        Text("Actual", "实际情况"),
-        Text("Status", "核查结果"),
-    ]
-    out.table(Text("Conditions of the test", "测试条件核查结果"), header, map(row, conditions))
-    given = {reason for finding in assessment.findings for reason in finding.reasons}
-    if remedies := [remedy for remedy in unmet(conditions) if remedy not in given]:
-        out.bullets(remedies)
 
 
 def _inputs(out: Writer, inputs: Sequence[InputRecord], now: datetime) -> None:
@@ -165,13 +125,13 @@ def _inputs(out: Writer, inputs: Sequence[InputRecord], now: datetime) -> None:
         [[each.name, f"{each.size_bytes:,}", Cell(out.say(each.sha256), "code")] for each in inputs],
         [Column(TEXT_WIDTH_MM - 86), Column(28, centred=True), Column(58)],
     )
-    notes = [Text(f"{e.name}: {note.en}", f"{e.name}：{note.zh}") for e in inputs for note in e.notes]
+    notes = [within(each.name, note) for each in inputs for note in each.notes]
     if notes:
         out.prose(Text("Notes on the inputs:", "数据说明："), leads=True)
         out.bullets(notes)
 
 
 def _signatures(out: Writer) -> None:
-    out.chapter(Text("Signatures", "签署"))
+    out.chapter(Text("Signatures", "签署"), follows=True)  # nobody should sign a page with nothing else on it
     roles = (Text("Tested by", "测试"), Text("Reviewed by", "审核"), Text("Approved by", "批准"))
     out.parts.append(Signatures([[out.say(role), out.say(Text("Date", "日期"))] for role in roles]))

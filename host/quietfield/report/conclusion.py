@@ -6,11 +6,12 @@ from itertools import groupby
 
 from quietfield.findings import VERDICT_WORDS, Finding
 from quietfield.readers.units import printed_unit
+from quietfield.report.conditions import undeclared
 from quietfield.report.parts import Banner, Cell
-from quietfield.report.rounding import ABSENT, value_limit_margin
+from quietfield.report.rounding import value_limit_margin
 from quietfield.report.writer import Writer
 from quietfield.result import Result
-from quietfield.text import Text, Words
+from quietfield.text import ABSENT, Text, Words
 
 _MOST_FAILURES_NAMED = 10
 _ITEMS_ON_FIRST_PAGE = 10
@@ -57,10 +58,9 @@ def _summary(result: Result) -> Text:
     counted = tally(result.findings)
     en = f"{counted.en} The verdict covers only the items in Table 1, at the place and time of the test."
     zh = f"{counted.zh}本结论仅适用于表 1 所列项目及测试时的场地状况。"
-    undeclared = sum(c.met is None for assessment in result.assessments for c in assessment.conditions)
-    if undeclared:
-        en += f" Test conditions left undeclared, and so not checked: {undeclared}."
-        zh += f"另有 {undeclared} 项测试条件未声明，未予核查。"
+    if count := sum(map(undeclared, result.assessments)):
+        en += f" Test conditions left undeclared, and so not checked: {count}."
+        zh += f"另有 {count} 项测试条件未声明，未予核查。"
     return Text(en, zh)
 
 

@@ -1,5 +1,6 @@
 """A document's Figure as a picture."""
 
+import re
 import threading
 import warnings
 from collections.abc import Iterator
@@ -68,7 +69,8 @@ def drawn(figure: Figure, lang: Lang, zone: ZoneInfo) -> Iterator[Sheet]:
 
 
 def _lettered(words: Words, lang: Lang) -> str:
-    return flat(printable(words, lang))
+    # The font's middle dot is as wide as a Chinese character. That suits a name, but not Ω·m.
+    return re.sub("(?<=[A-Za-zΩ])·(?=[A-Za-z])", "⋅", flat(printable(words, lang)))
 
 
 @cache
@@ -89,8 +91,7 @@ def _sheet(figure: Figure, lang: Lang, zone: ZoneInfo) -> Sheet:
     filled = [_panel(axes, panel, figure, key) for axes, panel in zip(column, panels, strict=True)]
     _x_axis(column[-1], figure, zone, any(filled))
     column[-1].set_xlabel(_lettered(figure.x_label, lang))
-    height_mm: float = 125 if figure.x_scale == "map" else 62 if len(panels) == 1 else 14 + 36 * len(panels)
-    height_mm += 4.5 * key.show(sheet)
+    height_mm = _height_mm(figure) + 4.5 * key.show(sheet)
     sheet.set_size_inches(TEXT_WIDTH_MM / 25.4, min(height_mm, _TALLEST_MM) / 25.4)
     sheet.align_ylabels()
     if any(isinstance(mark, Label) for panel in panels for mark in panel.marks):
@@ -99,6 +100,14 @@ def _sheet(figure: Figure, lang: Lang, zone: ZoneInfo) -> Sheet:
         for axes, panel in zip(column, panels, strict=True):
             _labels(axes, panel, lang)
     return sheet
+
+
+def _height_mm(figure: Figure) -> float:
+    """No more than it needs: a picture that does not fit leaves the rest of its page blank."""
+    if figure.x_scale == "map":
+        return 70 if figure.sketch else 93  # two to a page, with their legends
+    count = len(figure.panels)
+    return 58 if count <= 1 else 14 + count * (32 if count <= 3 else 26)
 
 
 class _Key:
@@ -169,9 +178,8 @@ def _panel(axes: Axes, panel: Panel, figure: Figure, key: _Key) -> bool:
     if curves and not has_data:
         words = _lettered(Text("No data", "无数据"), key.lang)
         axes.text(0.5, 0.6, words, transform=axes.transAxes, ha="center", color="#555555")
-    axes.set_ylabel(
-        wrapped(_lettered(panel.y_label, key.lang), 11 if len(figure.panels) > 1 else 15), linespacing=1.3
-    )
+    room_ems = _height_mm(figure) / max(len(figure.panels), 1) / 3.8
+    axes.set_ylabel(wrapped(_lettered(panel.y_label, key.lang), room_ems), linespacing=1.3)
     axes.set_title(wrapped(_lettered(panel.title, key.lang), 48), linespacing=1.3)
     axes.set_ymargin(0.08)
     if panel.y_range and panel.y_range[0] != panel.y_range[1] and np.isfinite(panel.y_range).all():

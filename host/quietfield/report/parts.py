@@ -23,6 +23,7 @@ VERDICT_COLOURS: dict[Verdict, tuple[str, str]] = {
 class Headline:
     level: Literal[1, 2]
     text: str
+    follows: bool = False  # stays on the page where the part before it ends
 
 
 @dataclass(frozen=True)

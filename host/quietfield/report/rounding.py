@@ -4,25 +4,22 @@ import math
 from decimal import Decimal
 
 from quietfield.findings import Finding
-from quietfield.text import figure
-
-ABSENT = "—"
+from quietfield.text import ABSENT, compared, figure
 
 
 def value_limit_margin(finding: Finding) -> tuple[str, str, str]:
-    value, limit = finding.value, finding.limit
-    sign = "≤" if finding.bound == "most" else "≥"
-    if value is None or limit is None or not (math.isfinite(value) and math.isfinite(limit)):
-        return _alone(value), ABSENT if limit is None else f"{sign} {_alone(limit)}", ABSENT
-    side = Decimal(float(value)).compare(Decimal(float(limit)))
-    for digits in range(4, 18):  # 17 digits tell any two floats apart
-        shown_value, shown_limit = figure(value, digits), figure(limit, digits)
-        if Decimal(shown_value).compare(Decimal(shown_limit)) == side:
-            break
+    value, limit = compared(finding.value, finding.limit, _digits(finding))
+    bound = ABSENT if finding.limit is None else f"{'≤' if finding.bound == 'most' else '≥'} {limit}"
+    if finding.margin is None or not math.isfinite(finding.margin):
+        return value, bound, ABSENT
     # From the numbers as printed, so that a reader's own subtraction agrees.
-    room = float(Decimal(shown_limit) - Decimal(shown_value))
-    return shown_value, f"{sign} {shown_limit}", figure(room if finding.bound == "most" else -room)
+    room = float(Decimal(limit) - Decimal(value))
+    return value, bound, figure(room if finding.bound == "most" else -room)
 
 
-def _alone(number: float | None) -> str:
-    return ABSENT if number is None or math.isnan(number) else figure(number).replace("inf", "∞")
+def _digits(finding: Finding) -> int:
+    """Two to four: as far as the uncertainty's first digit, or its second where the first is 1 or 2."""
+    value, uncertainty = abs(finding.value or 0), finding.uncertainty or 0
+    if not (0 < value < math.inf and 0 < uncertainty < math.inf):
+        return 4
+    return min(max(1 + math.floor(math.log10(value)) - math.floor(math.log10(uncertainty / 3)), 2), 4)

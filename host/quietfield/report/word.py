@@ -43,7 +43,7 @@ def render(report: Report) -> bytes:
             _paragraph(document, style, text)
     previous = None
     for part in report.parts:
-        _add(document, part, after_table=isinstance(previous, Grid))
+        _add(document, part, set_off=isinstance(previous, Grid | Picture))
         previous = part
     content = BytesIO()
     document.save(content)
@@ -77,11 +77,13 @@ def _field(paragraph: Paragraph, code: str, shown: int) -> None:
     paragraph.add_run()._r.append(element("fldChar", fldCharType="end"))
 
 
-def _add(document: Document, part: Part, after_table: bool) -> None:
-    # A Word table has no margin of its own.
-    gap = Pt(9) if after_table else None
+def _add(document: Document, part: Part, set_off: bool) -> None:
+    # A Word table has no margin of its own, and a figure's caption must not seem to head what follows.
+    gap = Pt(11) if set_off else None
     match part:
         case Headline():
+            if part.follows:
+                _keep_last_lines(document)
             _write(_paragraph(document, f"Heading{part.level}"), part.text)
         case Prose():
             paragraph = document.add_paragraph()
@@ -108,6 +110,13 @@ def _add(document: Document, part: Part, after_table: bool) -> None:
             _caption(document, part.caption)
         case Signatures():
             _signatures(document, part)
+
+
+def _keep_last_lines(document: Document) -> None:
+    """With what comes next: the last paragraph, or the last row of a table."""
+    last = document.element.body.xpath("*[self::w:p or self::w:tbl][last()]")[0]
+    for paragraph in last.xpath("self::w:p | w:tr[last()]//w:p"):
+        paragraph.get_or_add_pPr().keepNext_val = True
 
 
 def _paragraph(document: Document, style_id: str, text: str = "") -> Paragraph:
@@ -158,12 +167,14 @@ def _table(document: Document, grid: Grid) -> None:
         row = table.add_row()
         row._tr.get_or_add_trPr().append(element("cantSplit"))
         boxes, band = row.cells, cells[0].span > 1
+        # No row is left alone on a page.
+        kept = band or (number < len(grid.rows) and (grid.short or number in (1, len(grid.rows) - 1)))
         if band:
             boxes[0].merge(boxes[-1])
         for box, cell, column_of in zip(boxes, cells, grid.columns, strict=False):
             plain = "TableCentred" if column_of.centred else "TableText"
             style = {"plain": plain, "label": "TableLabel", "code": "TableCode"}[cell.role]
-            _fill(box, cell, style, kept=band or (grid.short and number < len(grid.rows)))
+            _fill(box, cell, style, kept)
 
 
 def _fill(box: _Cell, cell: Cell, style_id: str, kept: bool) -> None:

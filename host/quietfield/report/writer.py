@@ -5,10 +5,22 @@ from collections.abc import Iterable, Sequence
 from quietfield.findings import VERDICT_WORDS
 from quietfield.report.columns import fit
 from quietfield.report.lettering import printable
-from quietfield.report.parts import Bullets, Caption, Cell, Column, Grid, Headline, Part, Picture, Prose
+from quietfield.report.parts import (
+    TEXT_WIDTH_MM,
+    Bullets,
+    Caption,
+    Cell,
+    Column,
+    Grid,
+    Headline,
+    Part,
+    Picture,
+    Prose,
+)
 from quietfield.text import Lang, Text, Words
 
 _VERDICTS = {words: verdict for verdict, words in VERDICT_WORDS.items()}
+_LABEL_MM = 52
 
 
 class Writer:
@@ -20,10 +32,10 @@ class Writer:
     def say(self, words: Words) -> str:
         return printable(words, self.lang)
 
-    def chapter(self, words: Words) -> None:
+    def chapter(self, words: Words, *, follows: bool = False) -> None:
         self._chapter += 1
         self._section = 0
-        self.parts.append(Headline(1, f"{self._chapter}\u2002{self.say(words)}"))
+        self.parts.append(Headline(1, f"{self._chapter}\u2002{self.say(words)}", follows))
 
     def section(self, words: Words) -> None:
         self._section += 1
@@ -56,6 +68,10 @@ class Writer:
         self._tables += 1
         numbered = Caption(self.say(Text("Table", "表")), self._tables, self.say(caption))
         self.parts.append(Grid(columns or fit(titles, cells), cells, titles if header else (), numbered))
+
+    def facts(self, caption: Words, rows: Iterable[tuple[Words, Words]]) -> None:
+        cells = ([Cell(self.say(label), "label"), self.cell(words)] for label, words in rows)
+        self.table(caption, (), cells, [Column(_LABEL_MM), Column(TEXT_WIDTH_MM - _LABEL_MM)])
 
     def picture(self, caption: Words, png: bytes) -> None:
         self._figures += 1

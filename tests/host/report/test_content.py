@@ -129,6 +129,23 @@ def test_conditions_are_met_not_met_or_undeclared(english):
     assert "undeclared, and so not checked: 1." in english.text
 
 
+def test_like_conditions_share_a_row_and_each_that_is_not_met_is_named(written):
+    def of(requirement, actuals, unmet=()):
+        words = Text(requirement, requirement)
+        return [Condition("6", words, each, n not in unmet, words, f"P{n}") for n, each in enumerate(actuals)]
+
+    conditions = of("Two", ["yes"] * 2) + of("Dry", ["yes"] * 9) + of("Far", [f"{n} m" for n in range(9)])
+    conditions += of("Calm", ["no"] * 7 + ["yes"] * 4, range(7))
+    rows = written(result_of(assessment([finding()], conditions=conditions))).rows
+    assert [row[1:] for row in rows if row[0] == "6"] == [
+        ["Two", "P0; P1", "yes", "Met"],
+        ["Dry", "all 9", "yes", "Met"],
+        ["Far", "all 9", "met by each", "Met"],
+        ["Calm", "P0; P1; P2; P3; P4; P5; P6", "no", "Not met"],
+        ["Calm", "4 of 11", "yes", "Met"],
+    ]
+
+
 def test_inputs_and_software_can_be_traced(english):
     assert ["ns.wav", "1,234,567", SHA256] in english.rows
     assert "ns.wav: 3 rows were repeated." in english.text

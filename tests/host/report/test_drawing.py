@@ -59,6 +59,11 @@ def test_ticks_stay_on_round_hours_when_the_clocks_change():
     assert list(np.diff(axes.get_xticks()) / 3600) == [12, 12, 11, 12, 12, 12]
 
 
+def test_a_units_dot_is_narrow_and_a_names_is_not():
+    axes = laid_out(Figure("", "约翰·史密斯", [Panel("ρ (Ω·m)", [])])).axes[0]
+    assert (axes.get_ylabel(), axes.get_xlabel()) == ("ρ (Ω⋅m)", "约翰·史密斯")
+
+
 def test_a_single_moment_gets_an_axis_of_minutes():
     low, high = laid_out(one_panel(Curve([START], [1]), scale="time")).axes[0].get_xlim()
     assert START - 3600 < low < START < high < START + 3600

@@ -27,10 +27,20 @@ def test_a_value_has_as_many_digits_as_set_it_apart_from_its_limit(value, limit,
     assert value_limit_margin(finding(value=value, limit=limit, bound=bound)) == shown
 
 
-@given(st.floats(-1e13, 1e13), st.floats(-1, 1), st.integers(0, 17))
-def test_rounding_never_moves_a_value_onto_or_across_its_limit(limit, share, power):
+@pytest.mark.parametrize(
+    ("value", "uncertainty", "shown"),
+    [(0.41273, 0.05, "0.41"), (0.41273, 0.02, "0.413"), (0.41273, 1e-9, "0.4127"), (0.5031, 0.2, "0.503")],
+)
+def test_no_digit_is_far_below_the_uncertainty_unless_the_limit_needs_it(value, uncertainty, shown):
+    assert value_limit_margin(finding(value=value, limit=0.5, uncertainty=uncertainty))[0] == shown
+
+
+@given(st.floats(-1e13, 1e13), st.floats(-1, 1), st.integers(0, 17), st.none() | st.floats(0, 1e13))
+def test_rounding_never_moves_a_value_onto_or_across_its_limit(limit, share, power, uncertainty):
     value = limit * (1 + share / 10**power)
-    shown_value, shown_limit, margin = value_limit_margin(finding(value=value, limit=limit))
+    shown_value, shown_limit, margin = value_limit_margin(
+        finding(value=value, limit=limit, uncertainty=uncertainty)
+    )
     side = np.sign(limit - value)
     assert np.sign(float(shown_limit[2:]) - float(shown_value)) == side
     assert np.sign(float(margin)) == side
