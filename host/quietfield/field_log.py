@@ -67,4 +67,4 @@ class FieldLog:
     levels: Levels
     harmonics: dict[int, Floats] = field(default_factory=dict)  # by frequency in hertz; they make up `levels`
     peaks: Floats | None = None  # only from a broadband probe: the greatest sample within each value
-    untimed: Bools | None = None  # placed by guess, because the logger never learnt the time
+    untimed: Bools | None = None  # the logger never learnt the time, or a file gives that time twice

@@ -63,10 +63,8 @@ def on_grid(
     own_faults[slots] = faults
     absent = np.isnan(own.sum(axis=0))
     own_faults |= (absent & (own_faults & Fault.CLIPPED == 0)) * np.uint8(Fault.MISSING)
-    own_faults |= stuck(own, min(step_s, 1)) * np.uint8(Fault.STUCK) | wild(own, resolution_nt) * np.uint8(
-        WILD
-    )
-
+    own_faults |= stuck(own, min(step_s, 1)) * np.uint8(Fault.STUCK)
+    own_faults |= wild(own, resolution_nt) * np.uint8(WILD)
     own_faults[own_faults & Fault.CLIPPED != 0] &= ~np.uint8(Fault.STUCK)  # a rail is flat, and not missing
 
     position = np.interp(grid, times, slots)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from quietfield_edge.fold import MOST_RESPONSE, RATES_HZ
+
 # Bounds on a packed series, which keep the sum of a window's differences well inside 64 bits.
 _VALUE = 1 << 44
 _WIDEST_BITS = 44
@@ -28,6 +30,17 @@ def text(value: Any, what: str, longest: int) -> str:
     if type(value) is not str or not 0 < len(value) <= longest:
         raise Refused(f"{what} is not a text of 1 to {longest} characters")
     return value
+
+
+def rate(value: Any) -> None:
+    if type(value) is not int or value not in RATES_HZ:
+        raise Refused("the rate is not one that a logger uses")
+
+
+def response(value: Any) -> None:
+    """A converter's or a probe's gain at each harmonic."""
+    for gain in array(value, "the response", 0, 20):
+        integer(gain, "a gain", 1, MOST_RESPONSE)
 
 
 def integer_map(value: Any, what: str) -> None:

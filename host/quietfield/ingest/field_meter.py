@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from quietfield.ingest import checks
 from quietfield_edge.field_meter import MOST_INPUTS, MOST_PER_VOLT, UNITS
-from quietfield_edge.fold import LONGEST_NAME, MOST_RESPONSE, RATES_HZ
+from quietfield_edge.fold import LONGEST_NAME
 
 
 class Body(NamedTuple):
@@ -30,9 +30,8 @@ class Track(NamedTuple):
 
 def check(fields: Any, seconds: int) -> None:
     body = Body(*checks.array(fields, "the body", 3, 3))
-    if type(body.rate_hz) is not int or body.rate_hz not in RATES_HZ:
-        raise checks.Refused("the rate is not one that a logger uses")
-    _check_response(body.response)
+    checks.rate(body.rate_hz)
+    checks.response(body.response)
     names = set()
     for item in checks.array(body.probes, "the probes", 1, MOST_INPUTS):
         track = Track(*checks.array(item, "a probe", 10, 10))
@@ -44,7 +43,7 @@ def check(fields: Any, seconds: int) -> None:
         checks.integer(track.range_nv, "the range", 1, 1 << 62)
         checks.integer(track.full_scale, "the full scale", 1, 1 << 23)
         checks.integer(track.per_volt, "the sensitivity", 1, MOST_PER_VOLT)
-        _check_response(track.response)
+        checks.response(track.response)
         checks.series(track.flags, "the flags", seconds)
         checks.integer(track.shift, "the shift", 0, 31)
         count = body.rate_hz // 100 if track.axes == 3 else 4
@@ -52,8 +51,3 @@ def check(fields: Any, seconds: int) -> None:
             checks.series(values, "the values", seconds)
     if len(names) < len(body.probes):
         raise checks.Refused("two probes have one name")
-
-
-def _check_response(response: Any) -> None:
-    for gain in checks.array(response, "the response", 0, 20):
-        checks.integer(gain, "a gain", 1, MOST_RESPONSE)

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from quietfield.ingest import checks
-from quietfield_edge.fold import LONGEST_NAME, MOST_INPUTS, MOST_RESPONSE, RATES_HZ
+from quietfield_edge.fold import LONGEST_NAME, MOST_INPUTS
 
 
 class Body(NamedTuple):
@@ -31,10 +31,8 @@ class Track(NamedTuple):
 
 def check(fields: Any, seconds: int) -> None:
     rate_hz, response, samples, inputs = checks.array(fields, "the body", 4, 4)
-    if type(rate_hz) is not int or rate_hz not in RATES_HZ:
-        raise checks.Refused("the rate is not one that a logger uses")
-    for gain in checks.array(response, "the response", 0, 20):
-        checks.integer(gain, "a gain", 1, MOST_RESPONSE)
+    checks.rate(rate_hz)
+    checks.response(response)
     checks.integer(samples, "the count of samples", 0, seconds * rate_hz)
     names = set()
     for track in checks.array(inputs, "the inputs", 1, MOST_INPUTS):

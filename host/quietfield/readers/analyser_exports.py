@@ -11,13 +11,13 @@ from quietfield.errors import InputError
 from quietfield.readers.cells import plain, reading
 from quietfield.readers.columns import folded
 from quietfield.readers.splitting import Line, split
+from quietfield.readers.track import OVERLOAD
 from quietfield.readers.units import parse_unit
 from quietfield.series import Floats
 from quietfield.spectrum import Trace
 from quietfield.text import Text
 
 _BLANK_DB = -500  # an unused trace is filled with -893 or -2147
-_OVERLOAD = 1e30
 _PEAK = ("peak", "maxpeak", "autopeak", "positive", "positivepeak", "pospeak")
 _MATHS = Text("trace maths or normalising is on", "开启了迹线运算或归一化")
 _VIDEO = Text("the video bandwidth is under half the resolution bandwidth", "视频带宽小于分辨率带宽的一半")
@@ -57,7 +57,7 @@ class _Block:
         if (text := self.text(key)) is None:
             return math.nan
         value, unit = _number(text), parse_unit(self.text(key, 2) or "")
-        if value is None or not 0 <= value < _OVERLOAD:
+        if value is None or not 0 <= value < OVERLOAD:
             raise self.error(self.settings[key], f"{text[:40]!r} is not a possible setting")
         return value * (unit.scale if unit else 1)
 
@@ -80,9 +80,9 @@ class _Block:
             if len(row.cells) != width or None in values[-1]:
                 raise self.error(row, f"it is not a row of {width} numbers")
         table = np.array(values, float).T
-        if (backward := (np.diff(table[0]) < 0) | ~(np.abs(table[0, 1:]) < _OVERLOAD)).any():
+        if (backward := (np.diff(table[0]) < 0) | ~(np.abs(table[0, 1:]) < OVERLOAD)).any():
             raise self.error(self.rows[backward.argmax() + 1], "its frequency is out of order")
-        return np.round(np.clip(table[0], -_OVERLOAD, _OVERLOAD) * hertz.scale, 3), table[1:]
+        return np.round(np.clip(table[0], -OVERLOAD, OVERLOAD) * hertz.scale, 3), table[1:]
 
 
 def _number(cell: str) -> float | None:
@@ -111,7 +111,7 @@ def _trace(
     """One trace, or none if it is blank."""
     if (level < _BLANK_DB).all():
         return []
-    over, widths = level >= _OVERLOAD, np.full(len(axis), rbw_hz)
+    over, widths = level >= OVERLOAD, np.full(len(axis), rbw_hz)
     # A trace on view is frozen, and does not say how it was taken.
     hold = None if mode is None or folded(mode) == "view" else folded(mode) == "maxhold"
     trace = Trace(

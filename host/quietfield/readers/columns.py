@@ -97,5 +97,11 @@ def require_column(columns: Sequence[Column], wanted: Wanted, place: str) -> Col
 
 
 def listing(columns: Sequence[Column]) -> str:
-    names = [f'{c.index + 1} "{c.header[:40]}"' if c.header else str(c.index + 1) for c in columns[:20]]
-    return ", ".join(names) + (", ..." if len(columns) > 20 else "")
+    return numbered([column.header for column in columns], [column.index + 1 for column in columns])
+
+
+def numbered(names: Sequence[str], numbers: Sequence[int] = ()) -> str:
+    """Channels or columns, for an error that asks for one of them. By default they count from 1."""
+    pairs = zip(numbers or range(1, len(names) + 1), names[:20], strict=False)
+    listed = ", ".join(f'{number} "{name[:40]}"' if name else str(number) for number, name in pairs)
+    return listed + ", ..." * (len(names) > 20)

@@ -11,7 +11,7 @@ from quietfield.errors import InputError
 from quietfield.readers import notes, timeline
 from quietfield.readers.files import CUT_ARCHIVE, DataFile
 from quietfield.readers.text import LARGEST_TEXT_BYTES, Lines
-from quietfield.readers.track import Block, Track, stamped
+from quietfield.readers.track import OVERLOAD, Block, Track, stamped
 from quietfield.series import Fault, Floats
 
 
@@ -105,8 +105,8 @@ class MagneticTrack(Track):
                     f"{self.file.name}, line {line}: {word[:40]!r} is not a number. Correct it, or write "
                     "99999.00 if the value is missing."
                 ) from None
-            value = np.inf if found[1] else found[0]
-        return np.inf if abs(value) >= 1e30 else value
+            value = np.inf if found.over else found.value
+        return np.inf if abs(value) >= OVERLOAD else value
 
 
 def _rate(times: Floats) -> float | None:

@@ -55,7 +55,7 @@ def positions(rows: Any) -> Floats:
 
 
 def read_features(file: DataFile, encoding: str | None = None) -> list[Feature]:
-    """None from a member of a KMZ or zip that is not a map, such as an icon."""
+    """There are none in a member of a KMZ or zip that is not a map, such as an icon."""
     if file.member is not None and not file.member.lower().endswith(_SUFFIXES):
         return []
     text = read_text(file, encoding, most_bytes=_LARGEST_BYTES).strip()

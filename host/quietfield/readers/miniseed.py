@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from quietfield.errors import InputError
 from quietfield.readers import notes
-from quietfield.readers.columns import Wanted
+from quietfield.readers.columns import Wanted, numbered
 from quietfield.readers.files import CUT_ARCHIVE, DataFile
 from quietfield.readers.track import Block, Track
 from quietfield.series import runs
@@ -74,7 +74,7 @@ class MiniseedTrack(Track):
             names = [name.upper() for name in ([wanted] if isinstance(wanted, str) else wanted)]
             found = [c for c in self._all if any(f".{c.name}".upper().endswith(f".{name}") for name in names)]
         if len(found) != 1:
-            listing = ", ".join(f'{at} "{channel.name}"' for at, channel in enumerate(self._all, 1))
+            listing = numbered([channel.name for channel in self._all])
             raise InputError(
                 f"{self.file.name}: set column to the name or number of one of its channels: {listing}."
             )

@@ -8,11 +8,11 @@ from quietfield.readers import notes
 from quietfield.readers.cells import AmbiguousMarkError, Reading, reading
 from quietfield.readers.columns import Column
 from quietfield.readers.table import Rows
+from quietfield.readers.track import OVERLOAD
 from quietfield.readers.units import parse_unit
 from quietfield.series import Bools, Floats
 
 _SCPI_NOT_A_NUMBER = 9.91e37
-_OVERLOAD = 1e30  # meters write 9.9E37 or 1E38
 # Numbers that stand for "missing" and for a full display, unless the column's other values come near them.
 _MISSING_CODES: tuple[float, ...] = (
     -999,
@@ -33,8 +33,8 @@ def numbers(rows: Rows, column: Column) -> tuple[Floats, Bools]:
     """The values, NaN where there is none, and which are over range. What is irregular is counted."""
     values, over = bare_numbers(rows, column)
     size = np.abs(values)
-    over |= (size >= _OVERLOAD) & (size != _SCPI_NOT_A_NUMBER)
-    values[size >= _OVERLOAD] = np.nan
+    over |= (size >= OVERLOAD) & (size != _SCPI_NOT_A_NUMBER)
+    values[size >= OVERLOAD] = np.nan
     coded = np.isin(values, (*_MISSING_CODES, *_FULL_DISPLAY))
     if coded.any():
         others = values[~coded & np.isfinite(values)]

@@ -15,7 +15,7 @@ import numpy as np
 
 from quietfield.errors import InputError
 from quietfield.ingest import checks
-from quietfield.readers.columns import Wanted
+from quietfield.readers.columns import Wanted, numbered
 from quietfield.readers.files import DataFile, Stream
 from quietfield.readers.notes import Notes
 from quietfield.readers.track import Block, Track
@@ -25,7 +25,7 @@ from quietfield.text import Text
 from quietfield.windows.placing import Placing, place
 from quietfield_edge import segment, wire
 from quietfield_edge.archive import MISSED, SUFFIX, Record
-from quietfield_edge.fold import LONGEST_NAME, MOST_INPUTS, MOST_RESPONSE, RATES_HZ
+from quietfield_edge.fold import LONGEST_NAME, MOST_INPUTS
 
 _CHUNK_BYTES = 1 << 20
 _LONGEST_RECORD_BYTES = 1 << 20
@@ -83,8 +83,7 @@ class ArchiveTrack(Track):
         for index, name in enumerate(names):
             if wanted in (name, index + 1) or (wanted is None and len(names) == 1):
                 return index
-        listed = ", ".join(f'{number} "{name}"' for number, name in enumerate(names, 1))
-        raise InputError(f"{self.file.name}: its inputs are {listed}. Set column to one of them.")
+        raise InputError(f"{self.file.name}: its inputs are {numbered(names)}. Set column to one of them.")
 
     def blocks(self, origin: float, rate_hz: float, checksum: bool) -> Iterator[Block]:
         self.notes = Notes()
@@ -218,9 +217,8 @@ def _scanned(path: Path, label: str, member: str | None, _size: int, written_us:
 
 def _converter(record: Record, name: str) -> Converter:
     try:
-        if type(record.rate_hz) is not int or record.rate_hz not in RATES_HZ:
-            raise checks.Refused("the rate is not one that a logger uses")
-        response = checks.array(record.response, "the response", 0, 20)
+        checks.rate(record.rate_hz)
+        checks.response(record.response)
         inputs = [
             checks.array(each, "an input", 3, 3)
             for each in checks.array(record.inputs, "inputs", 1, MOST_INPUTS)
@@ -228,7 +226,7 @@ def _converter(record: Record, name: str) -> Converter:
         return Converter(
             checks.text(record.logger, "the logger's name", 32),
             record.rate_hz,
-            tuple(checks.integer(gain, "a gain", 1, MOST_RESPONSE) for gain in response),
+            tuple(record.response),
             tuple(
                 (
                     checks.text(label, "an input's name", LONGEST_NAME),

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from quietfield.readers.files import DataFile
 from quietfield.readers.notes import Notes
-from quietfield.series import Floats
+from quietfield.series import Bools, Fault, Floats
+
+OVERLOAD = 1e30  # a value this large means over range: meters write 9.9E37 or 1E38
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,23 @@ class Block:
 
     def fault_bits(self) -> NDArray[np.uint8]:
         return np.zeros(self.values.shape, np.uint8) if self.faults is None else self.faults
+
+    def over_range(self, bits: int | None) -> Bools:
+        """Like `values`: marked so, an overload, or at the end of a format whose integers have `bits`."""
+        end = 2 ** (bits - 1) - 1 if bits else OVERLOAD
+        return np.asarray(
+            (self.fault_bits() & Fault.CLIPPED != 0) | (np.abs(self.values.astype(float)) >= end)
+        )
+
+    def between(self, start: float, end: float) -> "Block":
+        """The samples from `start` until just before `end`."""
+        times = self.times()
+        kept = (times >= start) & (times < end)
+        if not kept.any():
+            return self.cut(0, 0)
+        if kept.all():
+            return self
+        return stamped(times[kept], self.period_s, self.values[:, kept], self.fault_bits()[:, kept])
 
     def cut(self, first: int, stop: int | None = None) -> "Block":
         faults = None if self.faults is None else self.faults[:, first:stop]

@@ -2,13 +2,18 @@
 
 import codecs
 from datetime import date, datetime, time
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.readers.units import Unit, settle_unit
 from quietfield.section import Keys
+
+if TYPE_CHECKING:
+    from quietfield.readers.files import DataFile
+    from quietfield.readers.table import Table
 
 
 def _name_or_number(value: object) -> object:
@@ -53,6 +58,15 @@ class FileKeys(Keys):
     @property
     def time_columns(self) -> list[str | int]:
         return [self.time_column] if isinstance(self.time_column, str | int) else self.time_column or []
+
+    def open_table(self, file: "DataFile", *, of_points: bool = False) -> "Table":
+        from quietfield.readers.table import Table
+
+        return Table(file, self.encoding, self.sheet, self.decimal, of_points=of_points)
+
+    def unit_of(self, key: str | None, header: str | None, place: str, header_place: str) -> Unit | None:
+        """A column's unit, from the survey file's `key` and from its header unless that is to be ignored."""
+        return settle_unit(key, None if self.ignore_header_unit else header, place, header_place)
 
     @field_validator("file", "time_column", mode="before")
     @classmethod

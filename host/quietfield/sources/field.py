@@ -22,4 +22,6 @@ class FieldSource(Source):
                 f'{place}: unit is missing. Give the unit of the readings, such as unit = "{unit}".'
             )
         values = convert(column.values, column.unit, unit, place)
-        return FieldLog(times=column.times, levels=Levels(values, column.over_range))
+        return FieldLog(
+            times=column.times, levels=Levels(values, column.over_range), untimed=column.contradicted
+        )

@@ -11,15 +11,17 @@ from quietfield.magnetic import MagneticRecord
 from quietfield.magnetic_faults import fault_notes
 from quietfield.magnetic_grid import MARGIN_S, on_grid
 from quietfield.readers import elements, notes
+from quietfield.readers.columns import numbered
 from quietfield.readers.files import DataFile, expand
 from quietfield.readers.magnetic_formats import own_track
 from quietfield.readers.magnetic_track import Facts, MagneticTrack
 from quietfield.readers.miniseed import MiniseedTrack, is_miniseed
 from quietfield.readers.timeline import merged
 from quietfield.readers.track import Block, joined, stamped
-from quietfield.readers.units import COUNTS, Unit, known_unit, settle_unit
+from quietfield.readers.units import COUNTS, Unit, known_unit
 from quietfield.series import Floats
-from quietfield.sources.timed import MOST_SAMPLES, gathered
+from quietfield.sources.recording import Recording
+from quietfield.sources.timed import gathered, within_reach
 from quietfield.text import Text
 
 if TYPE_CHECKING:
@@ -57,7 +59,7 @@ def magnetic_record(source: "MagneticSource", context: Context, place: str) -> M
         file.enter(context, track.notes.texts(file.member))
         if block := _within(part.block, span):
             parts.append(replace(part, block=block))
-            count = _counted(count + len(block), place)
+            count = within_reach(count + len(block), place)
     context.progress(f"Reading {files[0].label}", len(files), len(files))
     if others and len(others) < len(files):
         raise InputError(
@@ -87,23 +89,11 @@ def magnetic_record(source: "MagneticSource", context: Context, place: str) -> M
     return replace(record, components=parts[0].components, **stated)
 
 
-def _counted(count: int, place: str) -> int:
-    if count > MOST_SAMPLES:
-        raise InputError(
-            f"{place}: it has more than {MOST_SAMPLES} values. Choose a stretch with start and end."
-        )
-    return count
-
-
-def _within(block: Block, span: tuple[float | None, float | None]) -> Block | None:
+def _within(block: Block, span: tuple[float | None, float | None]) -> Block:
     start, end = span
-    if start is None and end is None:
-        return block
-    times = block.times()
-    kept = (times >= (start or 0) - MARGIN_S) & (times < (end or np.inf) + MARGIN_S)
-    if not kept.any():
-        return None
-    return stamped(times[kept], block.period_s, block.values[:, kept], block.fault_bits()[:, kept])
+    return block.between(
+        -np.inf if start is None else start - MARGIN_S, np.inf if end is None else end + MARGIN_S
+    )
 
 
 def _one_instrument(parts: list[_Part], rate_hz: float | None, place: str) -> float:
@@ -169,10 +159,6 @@ def _scale(
     return float(f"{unit.scale * 1e9:g}"), False
 
 
-def _unit(source: "MagneticSource", header: str | None, place: str, where: str) -> Unit | None:
-    return settle_unit(source.unit, None if source.ignore_header_unit else header, place, where)
-
-
 def _find(wanted: str | int, names: list[str], letters: list[str], place: str) -> int:
     if isinstance(wanted, int):
         found = list(range(len(names))[wanted - 1 : wanted])
@@ -180,7 +166,7 @@ def _find(wanted: str | int, names: list[str], letters: list[str], place: str) -
         found = [at for at, name in enumerate(names) if f".{name}".upper().endswith(f".{wanted}".upper())]
         found = found or [at for at, letter in enumerate(letters) if letter == elements.element(wanted)]
     if len(found) != 1:
-        raise InputError(f"{place}: {wanted!r} does not name one of its channels: {_listing(names)}.")
+        raise InputError(f"{place}: {wanted!r} does not name one of its channels: {numbered(names)}.")
     return found[0]
 
 
@@ -189,7 +175,7 @@ def _rows(source: "MagneticSource", names: list[str], letters: list[str], place:
     if source.columns is not None:
         rows = [_find(wanted, names, letters, place) for wanted in source.columns]
         if len(set(rows)) < 3:
-            raise InputError(f"{place}: columns names one channel twice. Give three: {_listing(names)}.")
+            raise InputError(f"{place}: columns names one channel twice. Give three: {numbered(names)}.")
         return rows
     if found := elements.choose(letters):
         return found
@@ -197,19 +183,16 @@ def _rows(source: "MagneticSource", names: list[str], letters: list[str], place:
         return [0, 1, 2]
     raise InputError(
         f"{place}: it is not clear which are the three components. Set columns to their names, the horizontal "
-        f"ones first: {_listing(names)}."
+        f"ones first: {numbered(names)}."
     )
-
-
-def _listing(names: list[str]) -> str:
-    return ", ".join(f'{at} "{name[:40]}"' for at, name in enumerate(names[:20], 1))
 
 
 def _own_format(source: "MagneticSource", track: MagneticTrack, place: str) -> _Part:
     name, labels = track.file.name, track.labels
     rows = _rows(source, labels, labels, name)
+    headers = [track.units[row] for row in rows]
     scales = [
-        _scale(source, track.units[r], _unit(source, track.units[r], place, name), place, name) for r in rows
+        _scale(source, each, source.unit_of(source.unit, each, place, name), place, name) for each in headers
     ]
     letters = [labels[row] for row in rows]
     if source.temperature_column is not None or "temperature" in labels:
@@ -241,7 +224,7 @@ def _miniseed(source: "MagneticSource", files: list[DataFile], context: Context,
                     blocks.append(
                         stamped(block.times(), 1 / rate_hz, values, np.zeros(values.shape, np.uint8))
                     )
-                    count = _counted(count + len(block), place)
+                    count = within_reach(count + len(block), place)
             file.enter(context, track.notes.texts(file.member))
     if len(periods) > 1:
         raise InputError(f"{place}: its components differ in rate. Set columns to three of one rate.")
@@ -258,16 +241,14 @@ def _miniseed(source: "MagneticSource", files: list[DataFile], context: Context,
 
 def _tables(source: "MagneticSource", files: list[DataFile], context: Context, place: str) -> list[_Part]:
     from quietfield.readers.clock import Clock
-    from quietfield.readers.table import Table
     from quietfield.readers.table_track import value_columns
-    from quietfield.sources.recording import Recording
 
     name = files[0].name
-    table = Table(files[0], source.encoding, source.sheet, source.decimal)
+    table = source.open_table(files[0])
     temperature = source.temperature_column or next((t for t in _TEMPERATURES if table.find(t)), None)
     wanted = source.columns
     if wanted is None:
-        others = [Table(file, source.encoding, source.sheet, source.decimal) for file in files]
+        others = [source.open_table(file) for file in files]
         clock = Clock(table.head(), context.zone, source.time_columns, source.date_order, others)
         found = [c for c in value_columns(table, clock) if not temperature or c != table.column(temperature)]
         labels = [column.label for column in found]

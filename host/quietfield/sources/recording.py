@@ -13,8 +13,8 @@ from quietfield.readers.columns import Wanted
 from quietfield.readers.files import DataFile, expand
 from quietfield.readers.miniseed import MiniseedTrack, is_miniseed
 from quietfield.readers.raw_archive import archive_tracks, is_archive
-from quietfield.readers.track import Block, Track, stamped
-from quietfield.readers.units import Unit, conversion, known_unit, settle_unit
+from quietfield.readers.track import Block, Track
+from quietfield.readers.units import conversion
 from quietfield.readers.wav import WavTrack, is_wav
 from quietfield.sources.base import Source
 from quietfield.text import Text
@@ -49,7 +49,10 @@ class Recording:
                 "sample, as in start = 2026-05-01T00:00:00+08:00; or name its time_column."
             )
         self.rate_hz = self._rate(source.rate_hz)
-        stated = [[_unit(source, track, each, place) for each in track.units] for track in self.tracks]
+        stated = [
+            [source.unit_of(source.unit, each, place, track.unit_place) for each in track.units]
+            for track in self.tracks
+        ]
         self.units = stated[0]
         self._scales = [
             np.array(
@@ -127,13 +130,7 @@ class Recording:
             )
             block = block.cut(first, stop)
         else:
-            kept = (block.stamps >= start - 1e-5) & (block.stamps < end - 1e-5)
-            if not kept.any():
-                block = block.cut(0, 0)
-            elif not kept.all():
-                block = stamped(
-                    block.times()[kept], block.period_s, block.values[:, kept], block.fault_bits()[:, kept]
-                )
+            block = block.between(start - 1e-5, end - 1e-5)
         self.notes.count(notes.UNSELECTED, count - len(block))
         return block if len(block) else None
 
@@ -148,18 +145,14 @@ class Recording:
                 )
 
 
-def _unit(source: Source, track: Track, header: str | None, place: str) -> Unit | None:
-    if source.ignore_header_unit:
-        return known_unit(source.unit, place) if source.unit else None
-    return settle_unit(source.unit, header, place, track.unit_place)
-
-
 def _tracks(
     source: Source, files: list[DataFile], context: Context, place: str, wanted: Sequence[Wanted | None]
 ) -> list[Track]:
     heads = {file: file.head(64) for file in files}
     if any(is_archive(file, head) for file, head in heads.items()):
-        return _archive(source, heads, context, place, wanted)
+        if other := next((file for file, head in heads.items() if not is_archive(file, head)), None):
+            raise InputError(f"{place}: {other.name} is not part of a logger's raw archive. Leave it out.")
+        return [*archive_tracks(files, wanted, *source.span(context, place))]
     tracks: dict[DataFile, Track] = {}
     for file, head in heads.items():
         if is_wav(head):
@@ -167,23 +160,9 @@ def _tracks(
         elif is_miniseed(head):
             tracks[file] = MiniseedTrack(file, wanted)
     if others := [file for file in files if file not in tracks]:
-        from quietfield.readers.table import Table
         from quietfield.readers.table_track import TableTrack
 
-        tables = [Table(file, source.encoding, source.sheet, source.decimal) for file in others]
+        tables = [source.open_table(file) for file in others]
         keys = (context.zone, source.time_columns, source.date_order, source.rate_hz)
         tracks |= {table.file: TableTrack(table, wanted, *keys, tables) for table in tables}
     return [tracks[file] for file in files]
-
-
-def _archive(
-    source: Source,
-    heads: dict[DataFile, bytes],
-    context: Context,
-    place: str,
-    wanted: Sequence[Wanted | None],
-) -> list[Track]:
-    for file, head in heads.items():
-        if not is_archive(file, head):
-            raise InputError(f"{place}: {file.name} is not part of a logger's raw archive. Leave it out.")
-    return [*archive_tracks(list(heads), wanted, *source.span(context, place))]

@@ -11,12 +11,13 @@ from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.readers.columns import Wanted
 from quietfield.readers.files import DataFile, expand
-from quietfield.readers.units import Unit, conversion, known_unit, settle_unit
+from quietfield.readers.notes import Notes
+from quietfield.readers.units import Unit, conversion
 from quietfield.series import Bools, Floats
 from quietfield.sources.base import FileKeys
 
 if TYPE_CHECKING:
-    from quietfield.readers.table import Rows
+    from quietfield.readers.table import Rows, Table
 
 MOST_ROWS = 5_000_000
 
@@ -45,13 +46,11 @@ class Readings:
     def __init__(
         self, source: FileKeys, context: Context, place: str, files: Sequence[DataFile] = ()
     ) -> None:
-        from quietfield.readers.table import Table
-
         self._source, self._context, self._place = source, context, place
         self._tables: list[Table] = []
         self._parts: list[Rows] = []
         for file in files or expand(source.file or [], context.folder, place):
-            table = Table(file, source.encoding, source.sheet, source.decimal, of_points=True)
+            table = source.open_table(file, of_points=True)
             self._tables.append(table)
             for rows in table.rows(checksum=not file.is_entered(context)):
                 self._parts.append(rows)
@@ -88,16 +87,12 @@ class Readings:
 
     def numbers(self, wanted: Wanted, unit: str | None = None) -> Numbers:
         """`unit` is what the survey file says, if anything: the header must not contradict it."""
-        from quietfield.readers.notes import Notes
         from quietfield.readers.numbers import numbers
 
         values, over, units = [], [], []
         for table in self._tables:
             column, table.notes = table.column(wanted), Notes()
-            if self._source.ignore_header_unit:
-                units.append(known_unit(unit, self._place) if unit else None)
-            else:
-                units.append(settle_unit(unit, column.unit, self._place, table.header_place))
+            units.append(self._source.unit_of(unit, column.unit, self._place, table.header_place))
             scale = conversion(units[-1], units[0], table.file.name)
             for read, is_over in (numbers(rows, column) for rows in self._parts if rows.table is table):
                 values.append(read * scale)

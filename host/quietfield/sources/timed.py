@@ -1,7 +1,7 @@
 """Values over time, from tables or miniSEED, held whole. For logs and second values; raw samples are streamed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from quietfield.errors import InputError
 from quietfield.readers import notes
 from quietfield.readers.columns import Wanted
 from quietfield.readers.timeline import merged
-from quietfield.readers.track import Block, joined
+from quietfield.readers.track import OVERLOAD, Block, joined
 from quietfield.readers.units import Unit
 from quietfield.series import Bools, Fault, Floats
 from quietfield.sources.base import Source
@@ -21,9 +21,7 @@ MOST_SAMPLES = 40_000_000  # over a year of second values
 
 @dataclass(frozen=True, kw_only=True)
 class TimedColumn:
-    label: str
     unit: Unit | None  # by the `unit` key or the header
-    rate_hz: float  # the usual one
     times: Floats  # Unix time, rising, each once
     values: Floats  # NaN where missing, and where over range with no figure
     over_range: Bools
@@ -40,35 +38,33 @@ def read_timed(
     recording.enter_notes()
     return [
         TimedColumn(
-            label=label,
             unit=unit,
-            rate_hz=recording.rate_hz,
             times=block.times(),
             values=values,
             over_range=faults & Fault.CLIPPED != 0,
             contradicted=faults & Fault.UNTIMED != 0,
         )
-        for label, unit, values, faults in zip(
-            recording.tracks[0].labels, recording.units, block.values, block.fault_bits(), strict=True
-        )
+        for unit, values, faults in zip(recording.units, block.values, block.fault_bits(), strict=True)
     ]
 
 
 def gathered(recording: Recording, place: str, within_s: float = 0.0) -> Block:
     """All of a recording in order of time. Stamps closer than `within_s` count as one."""
     blocks, count = [], 0
-    bits = recording.tracks[0].bits
     for block in recording.blocks():
         blocks.append(block)
-        count += len(block)
-        if count > MOST_SAMPLES:
-            raise InputError(
-                f"{place}: it has more than {MOST_SAMPLES} values. Choose a stretch with start and end."
-            )
+        count = within_reach(count + len(block), place)
     block = joined(blocks)
+    faults = block.fault_bits() | block.over_range(recording.tracks[0].bits) * np.uint8(Fault.CLIPPED)
     values = block.values.astype(float)
-    beyond = np.abs(values) >= 1e30
-    over = beyond | (np.abs(values) >= 2 ** (bits - 1) - 1) if bits else beyond
-    values[beyond] = np.nan
-    faults = block.fault_bits() | over * np.uint8(Fault.CLIPPED)
-    return merged(Block(block.start, block.period_s, values, faults, block.stamps), within_s, recording.notes)
+    values[np.abs(values) >= OVERLOAD] = np.nan
+    return merged(replace(block, values=values, faults=faults), within_s, recording.notes)
+
+
+def within_reach(count: int, place: str) -> int:
+    """`count`, if so many samples may be held at once."""
+    if count > MOST_SAMPLES:
+        raise InputError(
+            f"{place}: it has more than {MOST_SAMPLES} values. Choose a stretch with start and end."
+        )
+    return count

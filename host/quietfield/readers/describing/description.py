@@ -10,7 +10,6 @@ import numpy as np
 from quietfield.readers.notes import Notes
 from quietfield.readers.timeline import even_runs
 from quietfield.readers.track import Block, Track
-from quietfield.series import Fault
 from quietfield.text import Text
 
 START_EXAMPLE = "2026-05-01T00:00:00+08:00"
@@ -66,8 +65,8 @@ def measure(
     stretches, tally, samples = [], Notes(), 0
     for block in track.blocks(0.0, 1 / period, False):
         samples += len(block)
-        for column, values, faults in zip(columns, block.values, block.fault_bits(), strict=True):
-            _add(column, values.astype(float), faults & Fault.CLIPPED != 0, track.bits)
+        for column, values, over in zip(columns, block.values, block.over_range(track.bits), strict=True):
+            _add(column, values.astype(float), over)
         stretches += _stretches(block, tally)
     description.samples = max(description.samples, samples)
     description.notes += [*track.notes.texts(), *tally.texts()]
@@ -91,8 +90,7 @@ def _stretches(block: Block, tally: Notes) -> list[tuple[float, float]]:
     ]
 
 
-def _add(column: ColumnSummary, values: np.ndarray, over: np.ndarray, bits: int | None) -> None:
-    over = over | (np.abs(values) >= (2 ** (bits - 1) - 1 if bits else 1e30))
+def _add(column: ColumnSummary, values: np.ndarray, over: np.ndarray) -> None:
     column.over_range += int(over.sum())
     column.missing += int((np.isnan(values) & ~over).sum())
     if len(known := values[np.isfinite(values)]):
