@@ -4,15 +4,14 @@ import math
 import sqlite3
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 from quietfield.errors import InputError
 from quietfield.ingest import field_meter, fold
-from quietfield.ingest.validation import decode
+from quietfield.ingest.decoding import decode
 from quietfield.store import queries, writing
-from quietfield.store.database import open_for_writing, reading, transaction
+from quietfield.store.database import changing, reading
 from quietfield.store.queries import Calibration
 from quietfield.text import Text
 from quietfield_edge import wire
@@ -54,14 +53,10 @@ def calibrate(
     entry = Calibration(
         logger, input, gain, offset, f"{dated:%Y-%m-%d}", certificate.strip(), from_us, time.time_ns() // 1000
     )
-    # An entry under a misspelt name, or in a new file, would never be applied.
     with reading(Path(db)) as connection:
-        _check_input(connection, entry, db)
-    try:
-        with closing(open_for_writing(Path(db))) as connection, transaction(connection):
-            writing.add_calibration(connection, entry)
-    except sqlite3.Error as error:
-        raise InputError(f"{db}: it cannot be written ({error}). Check that the disk has room.") from None
+        _check_input(connection, entry, db)  # an entry under a misspelt name would never be applied
+    with changing(Path(db)) as connection:
+        writing.add_calibration(connection, entry)
     return entry
 
 

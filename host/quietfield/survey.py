@@ -8,7 +8,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from quietfield.errors import InputError
+from quietfield.errors import InputError, cause_of
 from quietfield.readers.toml import read_toml
 from quietfield.section import Section
 from quietfield.site import Site
@@ -111,7 +111,7 @@ def _problem(model: type[BaseModel], value: Any, section: str, error: Mapping[st
         return whole, f"{place}: {key} is not a key. {hint}"
     if error["type"] == "missing":
         return whole, f"{place}: {key} is missing. {remedy}".strip()
-    cause = error["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+    cause = cause_of(error)
     if error["type"] == "model_type":
         cause = "it should be a table of keys"
     elif error["type"] == "list_type" and isinstance(value, dict):

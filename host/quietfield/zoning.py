@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from quietfield.drafts import replacing
 from quietfield.errors import InputError
 from quietfield.standards.gbt19531.siting.coordinates import NAMES, System
 from quietfield.standards.gbt19531.siting.section import Siting
@@ -62,6 +63,7 @@ def _write(out: Path, content: bytes) -> None:
                         f"{out}: it already exists, and does not hold zones. Choose another name."
                     )
         out.parent.mkdir(parents=True, exist_ok=True)
-        out.write_bytes(content)
+        with replacing(out) as draft:
+            draft.write(content)
     except OSError as error:
         raise InputError(f"{out}: it cannot be written ({error.strerror}). Choose another name.") from None

@@ -19,6 +19,7 @@ from threading import Lock
 from typing import Any, NamedTuple
 
 from quietfield.access import rights
+from quietfield.drafts import replacing
 from quietfield.errors import InputError
 from quietfield.store.database import transaction
 
@@ -81,11 +82,10 @@ class Keyring:
         except (OSError, ValueError, LookupError, TypeError):
             raise InputError(f"{self._own}: it cannot be read. Remove it to have a new one made.") from None
 
-    def revoke(self, logger: str) -> int:
-        """Returns how many credentials it had."""
+    def revoke(self, logger: str) -> None:
         statement = "UPDATE accounts SET revoked_us = ? WHERE logger = ? AND revoked_us IS NULL"
         with self._using():
-            return self._connection.execute(statement, (time.time_ns() // 1000, logger)).rowcount
+            self._connection.execute(statement, (time.time_ns() // 1000, logger))
 
     def accounts(self) -> list[Account]:
         with self._using():
@@ -183,15 +183,8 @@ class Keyring:
 
 def write_private(path: Path, content: bytes) -> None:
     """Whole or not at all, and for its owner alone."""
-    draft = path.with_name(f".{secrets.token_hex(4)}.tmp")
-    try:
-        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(path, 0o600) as file:
+        file.write(content)
 
 
 def _digest(password: bytes, salt: bytes) -> str:

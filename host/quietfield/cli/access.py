@@ -1,12 +1,12 @@
 """`quietfield access`."""
 
 from contextlib import closing
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from quietfield.cli.console import notice, print_json
+from quietfield.cli.options import USUAL_DB, AsJson, Db, Logger
 from quietfield.errors import InputError
 
 access = typer.Typer(
@@ -15,14 +15,9 @@ access = typer.Typer(
     rich_markup_mode=None,
 )
 
-_Db = Annotated[Path, typer.Option(metavar="FILE", help="The database of `quietfield serve`.")]
-_USUAL_DB = Path("quietfield.db")
-
 
 @access.command("list")
-def show(
-    db: _Db = _USUAL_DB, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False
-) -> None:
+def show(db: Db = USUAL_DB, as_json: AsJson = False) -> None:
     """List the credentials that `quietfield kit` has made."""
     from quietfield.access.keyring import Keyring, folder_of
     from quietfield.commands.view import moment
@@ -46,25 +41,18 @@ def show(
     if not rows:
         notice(f"No kit has been made for {db}.")
     for row in rows:
-        print(
-            ("{logger}: user {user}, made {made}" + ", revoked {revoked}" * bool(row["revoked"])).format(
-                **row
-            )
-        )
+        revoked = f", revoked {row['revoked']}" if row["revoked"] else ""
+        print(f"{row['logger']}: user {row['user']}, made {row['made']}{revoked}")
 
 
 @access.command()
-def revoke(logger: Annotated[str, typer.Argument(metavar="LOGGER")], db: _Db = _USUAL_DB) -> None:
+def revoke(logger: Logger, db: Db = USUAL_DB) -> None:
     """Shut out a logger that is lost or packed up, and end its alerts. Its data stay."""
     from quietfield.access import mosquitto
     from quietfield.access.keyring import Keyring, folder_of
-    from quietfield.commands.queueing import retire
-    from quietfield_edge.wire import check_name
+    from quietfield.commands.queueing import check_name, retire
 
-    try:
-        check_name(logger)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    check_name(logger)
     known = False
     if folder_of(db).exists():
         with closing(Keyring(db)) as keyring:
@@ -87,7 +75,7 @@ def revoke(logger: Annotated[str, typer.Argument(metavar="LOGGER")], db: _Db = _
 def mosquitto(
     mqtt_host: Annotated[str, typer.Option(metavar="ADDRESS", help="0.0.0.0 for all of them.")] = "127.0.0.1",
     mqtt_port: Annotated[int, typer.Option(metavar="N", min=1, max=65535)] = 8883,
-    db: _Db = _USUAL_DB,
+    db: Db = USUAL_DB,
 ) -> None:
     """Write a configuration for Mosquitto 2, and print its path."""
     from quietfield.access.keyring import Keyring

@@ -7,13 +7,14 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice
+from quietfield.cli.options import USUAL_DB, Db
 
 
 def backup(
     to: Annotated[
         Path, typer.Argument(metavar="[FILE|DIR]", help="A new file, or a folder to put a dated copy in.")
     ] = Path(),
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The server's database.")] = Path("quietfield.db"),
+    db: Db = USUAL_DB,
 ) -> None:
     """Copy the database and check the copy. The server may be running."""
     from quietfield.store.backup import back_up

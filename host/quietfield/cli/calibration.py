@@ -1,24 +1,22 @@
 """`quietfield calibration`."""
 
-from datetime import UTC, date, datetime
-from pathlib import Path
+from datetime import date
 from typing import Annotated
 
 import typer
 
 from quietfield.cli.console import notice, print_json
+from quietfield.cli.options import USUAL_DB, AsJson, Db, Logger
 from quietfield.errors import InputError
 
 calibration = typer.Typer(
     help="Enter and list the calibrations of loggers' inputs.", no_args_is_help=True, rich_markup_mode=None
 )
 
-_Db = Annotated[Path, typer.Option(metavar="FILE", help="The database of `quietfield serve`.")]
-
 
 @calibration.command("set")
 def enter(
-    logger: Annotated[str, typer.Argument(metavar="LOGGER")],
+    logger: Logger,
     input: Annotated[str, typer.Argument(metavar="INPUT", help="Its name; X, Y or Z of a magnetometer.")],
     dated: Annotated[str, typer.Option("--date", metavar="YYYY-MM-DD", help="Of the certificate.")],
     certificate: Annotated[str, typer.Option(metavar="TEXT", help="Its number.")],
@@ -27,7 +25,7 @@ def enter(
     start: Annotated[
         str | None, typer.Option(metavar="TIME", help="Only for data from then on. Give the zone too.")
     ] = None,
-    db: _Db = Path("quietfield.db"),
+    db: Db = USUAL_DB,
 ) -> None:
     """Enter a calibration, or correct one. Earlier entries are kept."""
     from quietfield.calibration import calibrate
@@ -49,11 +47,12 @@ def enter(
 @calibration.command("list")
 def show(
     logger: Annotated[str | None, typer.Argument(metavar="[LOGGER]")] = None,
-    db: _Db = Path("quietfield.db"),
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    db: Db = USUAL_DB,
+    as_json: AsJson = False,
 ) -> None:
     """List every entry, oldest first."""
     from quietfield.calibration import calibrations, replaced
+    from quietfield.commands.view import moment
 
     history = calibrations(db, logger)
     rows = [
@@ -62,8 +61,8 @@ def show(
                 key: getattr(entry, key)
                 for key in ("logger", "input", "gain", "offset", "date", "certificate")
             },
-            "start": _moment(entry.from_us),
-            "entered": _moment(entry.entered_us),
+            "start": None if entry.from_us is None else moment(entry.from_us),
+            "entered": moment(entry.entered_us),
             "replaced": replaced(history, entry),
         }
         for entry in history
@@ -80,7 +79,3 @@ def show(
             + (f", for data from {row['start']}" if row["start"] else "")
             + (" (replaced)" if row["replaced"] else "")
         )
-
-
-def _moment(unix_us: int | None) -> str | None:
-    return None if unix_us is None else f"{datetime.fromtimestamp(unix_us / 1e6, UTC):%Y-%m-%dT%H:%M:%SZ}"

@@ -1,11 +1,13 @@
 """`quietfield command`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from quietfield.cli.console import notice, print_json
+from quietfield.cli.options import USUAL_DB, AsJson, Db, Logger
 from quietfield.cli.verdict import Language
 from quietfield.errors import InputError
 
@@ -13,19 +15,17 @@ command = typer.Typer(
     help="Queue commands for loggers, and see what came of them.", no_args_is_help=True, rich_markup_mode=None
 )
 
-_Db = Annotated[Path, typer.Option(metavar="FILE", help="The database of `quietfield serve`.")]
-_USUAL_DB = Path("quietfield.db")
 _TIME = typer.Option(metavar="TIME", help="With its zone, like 2026-05-01T00:00+08:00.")
 
 
 @command.command("set")
 def change(
-    logger: Annotated[str, typer.Argument(metavar="LOGGER")],
+    logger: Logger,
     settings: Annotated[
         list[str],
         typer.Argument(metavar="KEY=VALUE...", help="Such as upload_every_s=300 or ads131m04.gain=2."),
     ],
-    db: _Db = _USUAL_DB,
+    db: Db = USUAL_DB,
 ) -> None:
     """Change settings. They are rolled back unless the logger then delivers a window.
 
@@ -54,7 +54,7 @@ def resend(
     logger: Annotated[str | None, typer.Argument(metavar="[LOGGER]", help="By default, every one.")] = None,
     start: Annotated[str | None, _TIME] = None,
     end: Annotated[str | None, _TIME] = None,
-    db: _Db = _USUAL_DB,
+    db: Db = USUAL_DB,
 ) -> None:
     """Have windows sent again: those of a period, or else all that the database lacks."""
     from quietfield.commands import queueing
@@ -65,11 +65,11 @@ def resend(
 
 @command.command()
 def fetch(
-    logger: Annotated[str, typer.Argument(metavar="LOGGER")],
+    logger: Logger,
     start: Annotated[str, _TIME],
     end: Annotated[str, _TIME],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder.")],
-    db: _Db = _USUAL_DB,
+    db: Db = USUAL_DB,
 ) -> None:
     """Fetch a stretch of the raw archive, as files that `evaluate` reads."""
     from quietfield.commands import queueing
@@ -79,7 +79,7 @@ def fetch(
 
 
 @command.command()
-def cancel(id: Annotated[int, typer.Argument(metavar="ID", min=1, max=1 << 62)], db: _Db = _USUAL_DB) -> None:
+def cancel(id: Annotated[int, typer.Argument(metavar="ID", min=1, max=1 << 62)], db: Db = USUAL_DB) -> None:
     """Withdraw a command that is still open."""
     from quietfield.commands import queueing
 
@@ -90,8 +90,8 @@ def cancel(id: Annotated[int, typer.Argument(metavar="ID", min=1, max=1 << 62)],
 @command.command("list")
 def show(
     logger: Annotated[str | None, typer.Argument(metavar="[LOGGER]")] = None,
-    db: _Db = _USUAL_DB,
-    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    db: Db = USUAL_DB,
+    as_json: AsJson = False,
     lang: Annotated[Language, typer.Option(help="The language.")] = Language.en,
 ) -> None:
     """List the open commands, then the others, newest first."""
@@ -121,8 +121,6 @@ def _queued(ids: list[int]) -> None:
 
 
 def _unix(option: str, text: str | None) -> float:
-    from contextlib import suppress
-
     from quietfield.readers.stamps import parse_moment
 
     with suppress(ValueError):

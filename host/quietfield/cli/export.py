@@ -4,12 +4,13 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice, progress_bars
+from quietfield.cli.options import USUAL_DB, Db
 
 
 def export(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")],
     loggers: Annotated[list[str] | None, typer.Argument(metavar="[LOGGER]...", help="Default: all.")] = None,
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The store.")] = Path("quietfield.db"),
+    db: Db = USUAL_DB,
     format: Annotated[str, typer.Option(metavar="csv|iaga2002|miniseed")] = "csv",
     start: Annotated[str | None, typer.Option(metavar="TIME", help="Such as 2026-05-01T00:00:00.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="The first moment left out.")] = None,

@@ -6,13 +6,12 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice, progress_bars
+from quietfield.cli.options import USUAL_DB, DbOrNew
 
 
 def import_(
     card: Annotated[Path, typer.Argument(metavar="CARD", help="The card's drive, or a copy of its folders.")],
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The database; made if there is none.")] = Path(
-        "quietfield.db"
-    ),
+    db: DbOrNew = USUAL_DB,
 ) -> None:
     """Merge the windows on a logger's card with those that did arrive. The card is not changed."""
     from quietfield.cards import import_card

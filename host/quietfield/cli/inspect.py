@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from quietfield.cli.console import print_json, printable
-from quietfield.errors import InputError
+from quietfield.cli.options import AsJson
+from quietfield.errors import InputError, cause_of
 
 if TYPE_CHECKING:
     from quietfield.readers.describing.description import Description
@@ -18,7 +19,7 @@ _MOST_GAPS = 20
 
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording or a table.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    as_json: AsJson = False,
     timezone: Annotated[
         str, typer.Option(metavar="ZONE", help="For times that name no zone.")
     ] = "Asia/Shanghai",
@@ -51,7 +52,7 @@ def inspect(
     except ValidationError as error:
         problem = error.errors()[0]
         option = str(problem["loc"][0]).replace("_", "-")
-        raise InputError(f"--{option}: {problem['msg'].removeprefix('Value error, ')}.") from None
+        raise InputError(f"--{option}: {cause_of(problem)}.") from None
 
     hints = Hints(zone=zone, sheet=sheet, **keys)
     try:

@@ -4,11 +4,12 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice, print_json
+from quietfield.cli.options import AsJson
 
 
 def k_index(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One station's, in any order.")],
-    as_json: Annotated[bool, typer.Option("--json", help="Print only JSON.")] = False,
+    as_json: AsJson = False,
     k9_nt: Annotated[
         float | None,
         typer.Option(

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice
+from quietfield.cli.options import USUAL_DB, Db
 
 
 def kit(
@@ -15,9 +16,7 @@ def kit(
     broker: Annotated[
         str | None, typer.Option(metavar="URL", help="Put in a new configuration: mqtts://HOST[:PORT].")
     ] = None,
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The database of `quietfield serve`.")] = Path(
-        "quietfield.db"
-    ),
+    db: Db = USUAL_DB,
 ) -> None:
     """Write all that goes on a logger: code, configuration, credentials and install step."""
     from quietfield import kits

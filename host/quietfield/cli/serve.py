@@ -8,12 +8,11 @@ from typing import Annotated
 import typer
 
 from quietfield.cli.console import notice
+from quietfield.cli.options import USUAL_DB, DbOrNew
 
 
 def serve(
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The database; made if there is none.")] = Path(
-        "quietfield.db"
-    ),
+    db: DbOrNew = USUAL_DB,
     mqtt_host: Annotated[
         str | None,
         typer.Option(

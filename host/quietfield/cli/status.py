@@ -1,12 +1,12 @@
 """`quietfield status`."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from quietfield.cli.command import line
 from quietfield.cli.console import print_json, printable
+from quietfield.cli.options import USUAL_DB, Db
 from quietfield.cli.verdict import Language
 from quietfield.text import Lang, Text, say
 
@@ -33,7 +33,7 @@ _UNJUDGED = {
 
 
 def status(
-    db: Annotated[Path, typer.Option(metavar="FILE", help="The server's database.")] = Path("quietfield.db"),
+    db: Db = USUAL_DB,
     search: Annotated[str, typer.Option(metavar="TEXT", help="Only loggers with this in their names.")] = "",
     limit: Annotated[int, typer.Option(metavar="N", min=0, help="The most loggers to list.")] = 50,
     as_json: Annotated[bool, typer.Option("--json", help="Print what the API's /api/status gives.")] = False,

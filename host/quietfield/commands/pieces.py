@@ -7,6 +7,7 @@ from sqlite3 import Connection
 from quietfield.commands.fetching import LONGEST_RECORD_S
 from quietfield.commands.resending import current_stream
 from quietfield.ingest import validation
+from quietfield.ingest.decoding import decode
 from quietfield.store import queries
 from quietfield.windows.placing import place
 from quietfield_edge import archive, frugal, wire, wire_commands
@@ -46,7 +47,7 @@ def _folds_behind(
     for (_, wanted), message in zip(
         digests, queries.messages(connection, (id for id, _ in digests)), strict=True
     ):
-        digest = wire.Window(*validation.decode(message))
+        digest = wire.Window(*decode(message))
         stream, stop = (digest.health.get(key, -1) for key in (wire.DETAIL_STREAM, wire.DETAIL_STOP))
         if 0 <= min(stream, stop) <= max(stream, stop) <= wire_commands.MOST_NUMBER:
             first = max(stop - digest.seconds // frugal.FOLD_S - 2, 0)

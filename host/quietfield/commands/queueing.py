@@ -2,15 +2,14 @@
 
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from quietfield.commands import pieces
 from quietfield.errors import InputError
 from quietfield.store import commands, fleet, queries
-from quietfield.store.database import open_for_writing, reading, transaction
+from quietfield.store.database import changing, reading
 from quietfield_edge import settings, wire
 
 
@@ -66,7 +65,7 @@ def fetch(db: Path, logger: str, start: float, end: float, out: Path) -> int:
 
 
 def cancel(db: Path, id: int) -> None:
-    with _writing(db) as connection:
+    with changing(db) as connection:
         command = commands.by_id(connection, id)
         if command is None or command.state not in commands.OPEN:
             raise InputError(f"No command {id} is open. `quietfield command list` shows those that are.")
@@ -77,7 +76,7 @@ def cancel(db: Path, id: int) -> None:
 
 def retire(db: Path, logger: str) -> bool:
     """Its alerts are cleared and its commands cancelled. False if it has never been heard."""
-    with _writing(db) as connection:
+    with changing(db) as connection:
         if not queries.has_logger(connection, logger):
             return False
         fleet.retire(connection, logger, time.time_ns() // 1000)
@@ -97,27 +96,20 @@ def _period(start: float, end: float) -> dict[str, Any]:
     return {"start": start, "end": end}
 
 
-def _refuse_a_stranger(connection: sqlite3.Connection, db: Path, logger: str) -> None:
+def check_name(logger: str) -> None:
     try:
         wire.check_name(logger)
     except ValueError as error:
         raise InputError(str(error)) from None
+
+
+def _refuse_a_stranger(connection: sqlite3.Connection, db: Path, logger: str) -> None:
+    check_name(logger)
     if not queries.has_logger(connection, logger):
         raise InputError(f"{db} has never heard from {logger}. `quietfield status` lists the loggers.")
 
 
 def _queue(db: Path, loggers: list[str], verb: str, arguments: dict[str, Any]) -> list[int]:
-    with _writing(db) as connection:
+    with changing(db) as connection:
         now_us = time.time_ns() // 1000
         return [commands.add(connection, each, wire.draw_id(), verb, arguments, now_us) for each in loggers]
-
-
-@contextmanager
-def _writing(db: Path) -> Iterator[sqlite3.Connection]:
-    with reading(db):
-        pass  # a mistyped name must not make a new database
-    try:
-        with closing(open_for_writing(db)) as connection, transaction(connection):
-            yield connection
-    except sqlite3.Error as error:
-        raise InputError(f"{db}: it cannot be written ({error}). Make room, and try again.") from None

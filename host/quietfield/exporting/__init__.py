@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from quietfield.context import Context, Progress, no_progress
 from quietfield.drafts import replacing
-from quietfield.errors import InputError
+from quietfield.errors import InputError, cause_of
 from quietfield.exporting.formats import FAULT_WORDS, FORMATS, File
 from quietfield.exporting.stored import KINDS, Series, Span
 from quietfield.series import Fault
@@ -54,9 +54,7 @@ def export(
         span = Source.model_validate({"file": "-", "start": start, "end": end}).span(context, "export")
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError(
-            f"export: {problem['loc'][0]}: {problem['msg'].removeprefix('Value error, ')}."
-        ) from None
+        raise InputError(f"export: {problem['loc'][0]}: {cause_of(problem)}.") from None
 
     notes: list[str] = []
     planned: dict[Path, File] = {}

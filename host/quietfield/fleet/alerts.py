@@ -71,9 +71,8 @@ def due(logger: Summary, now_us: int, listening_since_us: int) -> dict[str, str]
 
 def is_overdue(logger: Summary, now_us: int, since_us: int = 0) -> bool:
     quiet_s = (now_us - max(logger.heard_us, since_us)) / 1e6
-    return (
-        quiet_s > GRACE_S and not logger.retired and quiet_s > logger.silent_after_s
-    )  # the quick test first
+    # The quick test comes first.
+    return quiet_s > GRACE_S and not logger.retired and quiet_s > logger.silent_after_s
 
 
 def _silence(logger: Summary, now_us: int, since_us: int) -> str:

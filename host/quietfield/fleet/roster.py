@@ -6,7 +6,7 @@ from typing import Any
 
 from quietfield.fleet import alerts, summary
 from quietfield.fleet.summary import Summary
-from quietfield.ingest.validation import decode
+from quietfield.ingest.decoding import decode
 from quietfield.store import commands, fleet
 from quietfield.store.fleet import Event
 from quietfield_edge import wire

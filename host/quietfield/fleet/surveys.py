@@ -9,8 +9,8 @@ from threading import Event, Lock
 from typing import Any
 
 from quietfield.child import Child, ChildError
+from quietfield.commands.view import moment
 from quietfield.errors import InputError
-from quietfield.fleet import view
 from quietfield.fleet.watch import Watch, now_us
 from quietfield.text import Lang
 
@@ -80,7 +80,7 @@ class Surveys:
             "id": at + 1,
             "file": path.name,
             "name": path.stem,
-            "time": time_us and view.moment(time_us),
+            "time": time_us and moment(time_us),
             "verdict": None,
             **{key: [] for key in ("loggers", "waiting_for", "errors", "sections")},
             **known,

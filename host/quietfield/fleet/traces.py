@@ -9,7 +9,7 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.ingest.validation import decode
+from quietfield.ingest.decoding import decode
 from quietfield.series import Bools, Fault, Floats
 from quietfield.text import Text
 from quietfield.windows import selection

@@ -4,8 +4,7 @@ import heapq
 from collections import Counter
 from typing import Any
 
-from quietfield.commands.view import command
-from quietfield.commands.view import moment as moment
+from quietfield.commands.view import command, moment
 from quietfield.fleet import alerts
 from quietfield.fleet.roster import Roster
 from quietfield.fleet.summary import Summary

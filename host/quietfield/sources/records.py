@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from quietfield.context import Context
-from quietfield.errors import InputError
+from quietfield.errors import InputError, cause_of
 from quietfield.field_log import Level
 from quietfield.field_units import convert, is_field
 from quietfield.readers.cells import AmbiguousMarkError, reading
@@ -238,7 +238,7 @@ class Record(FileKeys):
     @classmethod
     def problem(cls, error: ValidationError) -> str:
         first = min(error.errors(), key=lambda each: each["type"] in ("extra_forbidden", "missing"))
-        cause = first["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+        cause = cause_of(first)
         if not first["loc"]:
             return f"{cause}."
         key = str(first["loc"][0])

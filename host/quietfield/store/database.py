@@ -83,6 +83,18 @@ def transaction(connection: sqlite3.Connection) -> Iterator[None]:
 
 
 @contextmanager
+def changing(path: Path) -> Iterator[sqlite3.Connection]:
+    """One transaction on a database that must be there already: a mistyped name must not make a new one."""
+    with reading(path):
+        pass
+    try:
+        with closing(open_for_writing(path)) as connection, transaction(connection):
+            yield connection
+    except sqlite3.Error as error:
+        raise InputError(f"{path}: it cannot be written ({error}). Make room, and try again.") from None
+
+
+@contextmanager
 def reading(path: Path) -> Iterator[sqlite3.Connection]:
     """One unchanging view of the database, which never holds up a server that is writing to it."""
     if not path.is_file():

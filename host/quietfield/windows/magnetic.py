@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.ingest.decoding import decode
 from quietfield.ingest.magnetic import Body
-from quietfield.ingest.validation import decode
 from quietfield.magnetic import WILD, MagneticRecord
 from quietfield.magnetic_faults import fault_notes
 from quietfield.magnetic_grid import MARGIN_S, on_grid
