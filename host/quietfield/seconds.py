@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield import paging
 from quietfield.errors import InputError
 from quietfield.series import Fault, Floats, VoltageRecord, runs
 
 LONGEST_RECORD_DAYS = 400
-_SECONDS_AT_ONCE = 1 << 15
 _STUCK_RAW_S = 60  # a quiet input on a coarse converter can hold one code for a moment, but not this long
 
 
@@ -38,8 +38,9 @@ def on_utc(
     """The record from the first of `seconds` to the last. `place` names it in errors."""
     if not len(seconds.begins):
         raise InputError(f"{place}: there is not one whole second of data.")
-    start = int(np.floor(seconds.begins.min() + 0.5))
-    length = int(np.floor(seconds.begins.max() - start + 0.5)) + 1
+    earliest, latest = paging.extremes(seconds.begins)
+    start = int(np.floor(earliest + 0.5))
+    length = int(np.floor(latest - start + 0.5)) + 1
     if length > LONGEST_RECORD_DAYS * 86400:
         raise InputError(
             f"{place}: the time stamps span {length // 86400} days; at most {LONGEST_RECORD_DAYS} can be "
@@ -47,13 +48,16 @@ def on_utc(
         )
 
     order: NDArray[np.intp] | slice = slice(None)
-    if (seconds.begins[1:] < seconds.begins[:-1]).any():
+    if paging.mapped(np.less, seconds.begins[1:], seconds.begins[:-1]).any():
         order = np.argsort(seconds.begins, kind="stable")
-    begins, own_faults = seconds.begins[order] - start, seconds.faults[order]
+    begins, own_faults = (
+        paging.mapped(lambda unix: unix - start, seconds.begins[order]),
+        seconds.faults[order],
+    )
     level = _level(begins, seconds.level_mv[order], seconds.level_at_s, length)
     own_mains = None if seconds.mains_mv is None else seconds.mains_mv[order]
-    mains = None if own_mains is None else np.empty(length, complex)
-    faults = np.empty(length, np.uint8)
+    mains = None if own_mains is None else paging.empty(length, complex)
+    faults = paging.empty(length, np.uint8)
     for part, grid in _parts(length):
         chosen, present = _nearest(begins, grid)
         faults[part] = np.where(present, own_faults[chosen], Fault.MISSING)
@@ -63,10 +67,11 @@ def on_utc(
     for first, stop in runs((faults & np.uint8(Fault.STUCK)) != 0):
         if stop - first < stuck_after_s:
             faults[first:stop] &= ~np.uint8(Fault.STUCK)
-    lost = (faults & np.uint8(Fault.MISSING | Fault.STUCK)) != 0
-    level[lost] = np.nan
-    if mains is not None:
-        mains[lost] = np.nan
+    for part in paging.parts(length):
+        lost = (faults[part] & np.uint8(Fault.MISSING | Fault.STUCK)) != 0
+        level[part][lost] = np.nan
+        if mains is not None:
+            mains[part][lost] = np.nan
     return VoltageRecord(
         start=start,
         level_mv=level,
@@ -80,20 +85,20 @@ def on_utc(
 
 
 def _parts(length: int) -> Iterator[tuple[slice, Floats]]:
-    """The record's seconds, some hours at a time, so that a long record needs little room beyond its own."""
-    for first in range(0, length, _SECONDS_AT_ONCE):
-        stop = min(first + _SECONDS_AT_ONCE, length)
-        yield slice(first, stop), np.arange(first, stop, dtype=float)
+    for part in paging.parts(length):
+        yield part, np.arange(part.start, part.stop, dtype=float)
 
 
 def _level(begins: Floats, levels: Floats, at_s: float, length: int) -> Floats:
     """At the middle of each UTC second, on a straight line between the known levels on either side."""
-    level = np.full(length, np.nan)
-    if (known := np.isfinite(levels)).any():
-        times, levels = begins[known], levels[known]
-        times += at_s
-        for part, grid in _parts(length):
-            level[part] = np.interp(grid + 0.5, times, levels)
+    known = paging.mapped(np.isfinite, levels)
+    times, levels = (
+        paging.mapped(lambda each: each + at_s, paging.chosen(begins, known)),
+        paging.chosen(levels, known),
+    )
+    level = paging.empty(length)
+    for part, grid in _parts(length):
+        level[part] = np.interp(grid + 0.5, times, levels) if len(times) else np.nan
     return level
 
 

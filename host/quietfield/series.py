@@ -7,6 +7,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield import paging
+
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
@@ -50,14 +52,18 @@ def runs(mask: Bools) -> NDArray[np.intp]:
 
 def bridged(values: Floats) -> Floats:
     """`values` with straight lines across its NaNs; all zero if it has nothing else."""
-    known = np.isfinite(values)
+    known = paging.mapped(np.isfinite, values)
     if known.all():
         return values
     if not known.any():
         return np.zeros(len(values))
+    is_bank = np.zeros(len(values) + 2, bool)  # from the place before the first
     gaps = runs(~known)
-    banks = np.column_stack([gaps[:, 0] - 1, gaps[:, 1]]).ravel()
-    banks = banks[(banks >= 0) & (banks < len(values))]
-    filled = values.astype(float)
-    filled[~known] = np.interp(np.flatnonzero(~known), banks, values[banks])
+    is_bank[gaps[:, 0]] = is_bank[gaps[:, 1] + 1] = True
+    banks, heights = np.flatnonzero(is_bank[1:-1]), paging.chosen(values, is_bank[1:-1])
+    filled = paging.empty(len(values))
+    for part in paging.parts(len(values)):
+        filled[part] = values[part]
+        if len(missing := part.start + np.flatnonzero(~known[part])):
+            filled[missing] = np.interp(missing, banks, heights)
     return filled

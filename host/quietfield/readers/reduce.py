@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield import paging
 from quietfield.readers import notes
 from quietfield.readers.rails import Rail
 from quietfield.readers.track import Block
 from quietfield.seconds import Seconds
-from quietfield.series import Fault, Floats, bridged
+from quietfield.series import Bools, Fault, Floats, bridged
 
 MAINS_HZ = 50
 _HIGHEST_ORDER = 19
@@ -61,7 +62,7 @@ class Reducer:
         self._rails = (Rail(-1), Rail(1))
         self._is_whole = True
         self._strongest: tuple[float, Floats] = (-1.0, np.zeros(0))
-        self._columns = [bytearray() for _ in _Table._fields]  # these grow in place, where arrays are copied
+        self._columns = [paging.Growing(kind) for kind in _COLUMN_TYPES]
         self._origin: float | None = None
         self._due: float | None = None
         self._restart()
@@ -166,27 +167,26 @@ class Reducer:
                 self._strongest = (power[at], values[edges[at] : edges[at + 1]].astype(float))
         faults = faults & ~np.uint8(_FILLED) | (real_samples & (low == high)) * np.uint8(Fault.STUCK)
         begins = (self._due or 0.0) - (len(values) - edges[:-1]) * period_s - late[:count]
-        part = (begins, level, total / weights[0], low, high, real + 1j * imaginary, faults)
-        for column, more, kind in zip(self._columns, part, _COLUMN_TYPES, strict=True):
-            column += np.asarray(more, kind).tobytes()
+        part = _Table(begins, level, total / weights[0], low, high, real + 1j * imaginary, faults)
+        for column, more in zip(self._columns, part, strict=True):
+            column.append(more)
         self._values, self._second = values[used:], self._second + count
         self._faults = self._faults[used:] if self._faults is not None and self._faults[used:].any() else None
 
     def finish(self) -> Reduced:
         """Ends the reducer's use."""
         self._close()
-        table = _Table._make(map(np.frombuffer, self._columns, _COLUMN_TYPES))
+        table = _Table._make(column.array for column in self._columns)
         self._columns = []
-        low, high = table.low, table.high
+        least, most = min(paging.extremes(table.low)[0], 0), max(paging.extremes(table.high)[1], 0)
         bottom, top = (rail.level for rail in self._rails)
         if self._full_scale is not None:
-            bottom = 1 - self._full_scale if low.min(initial=0) <= 1 - self._full_scale else bottom
-            top = self._full_scale - 1 if high.max(initial=0) >= self._full_scale - 1 else top
-        clipped = (low <= (-np.inf if bottom is None else bottom)) | (
-            high >= (np.inf if top is None else top)
-        )
-        table.faults[clipped] |= np.uint8(Fault.CLIPPED)
-        peak = float(max(high.max(initial=0), -low.min(initial=0)))
+            bottom = 1 - self._full_scale if least <= 1 - self._full_scale else bottom
+            top = self._full_scale - 1 if most >= self._full_scale - 1 else top
+        for part in paging.parts(len(table.faults)):
+            clipped = table.low[part] <= (-np.inf if bottom is None else bottom)
+            clipped |= table.high[part] >= (np.inf if top is None else top)
+            table.faults[part][clipped] |= np.uint8(Fault.CLIPPED)
         table = self._once_each(table)
         return Reduced(
             seconds=Seconds(
@@ -197,18 +197,31 @@ class Reducer:
                 faults=table.faults,
             ),
             harmonics=_harmonics(self._strongest[1], self._rate_hz),
-            peak=peak,
+            peak=float(max(most, -least)),
             rails=(bottom, top),
             is_whole=self._is_whole,
         )
 
     def _once_each(self, table: _Table) -> _Table:
-        """Where stretches overlap, a whole second stands before a broken one, and the stronger mains first."""
-        if (np.diff(table.begins) > 0.5).all():
+        if paging.mapped(_apart, table.begins[:-1], table.begins[1:]).all():
             return table
-        table = table.rows(np.argsort(table.begins, kind="stable"))
+        order = np.argsort(table.begins, kind="stable")
+        paging.release()
+        is_first = paging.mapped(lambda a, b: _apart(table.begins[a], table.begins[b]), order[:-1], order[1:])
+        columns, first = [paging.Growing(kind) for kind in _COLUMN_TYPES], 0
+        while first < len(order):
+            stop = min(first + paging.PART, len(order))
+            while stop < len(order) and not is_first[stop - 1]:
+                stop += 1
+            for column, more in zip(columns, self._best(table.rows(order[first:stop])), strict=True):
+                column.append(more)
+            first = stop
+        return _Table._make(column.array for column in columns)
+
+    def _best(self, table: _Table) -> _Table:
+        """Where stretches overlap, a whole second stands before a broken one, and the stronger mains first."""
         begins, level, mean, low, high, mains, faults = table
-        is_first = np.diff(begins, prepend=-np.inf) > 0.5
+        is_first = np.r_[True, _apart(begins[:-1], begins[1:])]
         group, firsts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
         broken = faults & Fault.MISSING != 0
         best = np.lexsort((-(mains.real**2 + mains.imag**2), np.isnan(level), broken, group))[firsts]
@@ -221,6 +234,10 @@ class Reducer:
         return table.rows(best)._replace(
             faults=faults[best] | np.bitwise_or.reduceat(carried, firsts).astype(np.uint8)
         )
+
+
+def _apart(sooner: Floats, later: Floats) -> Bools:
+    return later - sooner > 0.5
 
 
 def _even_sums(rows: NDArray[Any]) -> Floats:

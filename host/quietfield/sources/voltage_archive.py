@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.calibration import calibrations, described, in_force
 from quietfield.context import Context
 from quietfield.readers.notes import Notes
@@ -12,6 +14,9 @@ from quietfield.readers.raw_archive import Converter
 from quietfield.readers.reduce import Reduced
 from quietfield.text import Text
 from quietfield_edge import wire
+
+if TYPE_CHECKING:
+    from quietfield.store.queries import Calibration
 
 _DEFAULT_DATABASE = Path("quietfield.db")
 _NO_DATABASE = Text(
@@ -29,26 +34,32 @@ def corrected(
     """
     name, range_nv, full_scale = converter.inputs[index]
     seconds = found.seconds
-    gain, offset_mv = np.ones(len(seconds.begins)), np.zeros(len(seconds.begins))
     # The default database need not be there. One that was named must be.
     if context.db is None or (context.db == _DEFAULT_DATABASE and not context.db.exists()):
+        history = []
         notes.remark(_NO_DATABASE)
-    elif history := calibrations(context.db, converter.logger):
-        entries = [in_force(history, name, begins) for begins in seconds.begins.tolist()]
-        gain = np.array([entry.gain if entry else 1.0 for entry in entries])
-        offset_mv = np.array([entry.offset if entry else 0.0 for entry in entries])
-        for text in described(history, name, wire.FOLD, entries):
-            notes.remark(text)
+    else:
+        history = calibrations(context.db, converter.logger)
 
     droop = dict(enumerate((each / 10_000 for each in converter.response), 1))
-    least, largest = (float(np.abs(gain).min()), float(np.abs(gain).max())) if len(gain) else (1.0, 1.0)
+    level = paging.empty(len(seconds.begins))
+    mains = None if seconds.mains_mv is None else paging.empty(len(level), complex)
+    used: dict[Calibration | None, float] = {}  # the gain of each entry, in the order of use
+    for part in paging.parts(len(level)):
+        times = seconds.begins[part].tolist()
+        entries = [in_force(history, name, begins) for begins in times] if history else [None]
+        gain, offset_mv = np.array([(each.gain, each.offset) if each else (1.0, 0.0) for each in entries]).T
+        used.update(zip(entries, np.abs(gain).tolist(), strict=True))
+        level[part] = seconds.level_mv[part] * gain + offset_mv * 1e6 * full_scale / range_nv
+        if mains is not None and seconds.mains_mv is not None:
+            mains[part] = seconds.mains_mv[part] * gain / droop.get(1, 1.0)
+    for text in described(history, name, wire.FOLD, used):
+        notes.remark(text)
+
+    least, largest = min(used.values(), default=1.0), max(used.values(), default=1.0)
     found = replace(
         found,
-        seconds=replace(
-            seconds,
-            level_mv=seconds.level_mv * gain + offset_mv * 1e6 * full_scale / range_nv,
-            mains_mv=None if seconds.mains_mv is None else seconds.mains_mv * gain / droop.get(1, 1.0),
-        ),
+        seconds=replace(seconds, level_mv=level, mains_mv=mains),
         harmonics={order: peak * largest / droop.get(order, 1.0) for order, peak in found.harmonics.items()},
     )
     return found, largest * range_nv / full_scale / 1e3, least * range_nv / 1e6

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.readers import notes
@@ -152,7 +153,8 @@ def voltage_record(
     )
     for series in (record.level_mv, record.mains_mv):
         if series is not None:
-            series *= scale
+            for part in paging.parts(len(series)):
+                series[part] *= scale
     label = recording.tracks[0].labels[channel.index]
     recording.notes.count(notes.GAPS, len(runs(record.has(Fault.MISSING))), subject=label)
     if is_raw:

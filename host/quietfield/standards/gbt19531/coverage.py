@@ -1,6 +1,7 @@
 """Whether a record is long enough and whole enough. The standard says "continuous" and gives no tolerance."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quietfield.findings import Condition
 from quietfield.series import Bools, Fault, VoltageRecord, runs
@@ -34,13 +35,23 @@ def duration(seconds: float) -> str:
 def is_continuous(lost: Bools, hours: int) -> bool:
     """Whether some stretch of `hours`, or all of a shorter record, is within the tolerance for gaps."""
     need = min(hours * 3600 - SHORTFALL_S, len(lost))
-    total = np.zeros(len(lost) + 1, np.int64)
-    total[1:] = lost
-    for first, stop in runs(lost):
-        if stop - first > LONGEST_GAP_S:
-            total[first + 1 : stop + 1] = need
-    np.cumsum(total, out=total)
-    return bool(need and 100 * (total[need:] - total[:-need]).min() <= MOST_MISSING_PERCENT * hours * 3600)
+    gaps = runs(lost)
+    if not len(gaps):
+        return need > 0
+    first, stop = gaps.T
+    # The best stretch begins as a gap ends, ends as a gap begins, or lies at an end of the record.
+    starts = np.r_[0, stop, first - need, len(lost)].clip(0, len(lost) - need)
+    weights = np.where(stop - first > LONGEST_GAP_S, need, 1)  # one second of a long gap spoils a stretch
+    passed = np.r_[0, np.cumsum((stop - first) * weights)]
+
+    def lost_before(second: NDArray[np.intp]) -> NDArray[np.intp]:
+        begun = np.searchsorted(first, second)
+        return np.asarray(
+            passed[begun] - (begun > 0) * (stop[begun - 1] - second).clip(min=0) * weights[begun - 1]
+        )
+
+    least = (lost_before(starts + need) - lost_before(starts)).min()
+    return bool(100 * least <= MOST_MISSING_PERCENT * hours * 3600)
 
 
 def coverage_conditions(clause: str, subject: str, record: VoltageRecord, hours: int) -> list[Condition]:

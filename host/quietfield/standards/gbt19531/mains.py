@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield import paging
 from quietfield.series import Bools, Floats, runs
 from quietfield.text import Text
 
@@ -60,8 +61,7 @@ def segments(phasors: NDArray[np.complex128], first: NDArray[np.intp] | None = N
     if first is None:
         first = np.arange(0, len(phasors), SEGMENT_S)
     seconds, power, tallest = np.empty(len(first), np.intp), np.empty(len(first)), np.empty(len(first))
-    for at in range(0, len(first), _SEGMENTS_AT_ONCE):
-        part = slice(at, at + _SEGMENTS_AT_ONCE)
+    for part in paging.parts(len(first), _SEGMENTS_AT_ONCE):
         index = first[part, None] + np.arange(SEGMENT_S)
         cut = phasors.take(index, mode="clip")
         recorded = np.isfinite(cut) & (index < len(phasors))

@@ -106,6 +106,7 @@ class Analysis:
 def analyse(days: Days, named: Sequence[Pattern] = (), *, remove_natural: bool = True) -> Analysis:
     """A.4.4 and A.4.5. The search runs even where periods are named, lest the wrong ones earn a pass."""
     found = search(days.field)
+    recorded_s = sum(int(np.isfinite(day).all(axis=0).sum()) for day in days.each())
 
     def measure(patterns: Sequence[Pattern]) -> list[Disturbance]:
         return [
@@ -113,7 +114,7 @@ def analyse(days: Days, named: Sequence[Pattern] = (), *, remove_natural: bool =
                 pattern,
                 occurrences(days.field, pattern, patterns, remove_natural=remove_natural),
                 _swing(days, pattern),
-                round(np.isfinite(days.field).all(axis=0).sum() / (pattern.cycle_s or DAY_S)),
+                round(recorded_s / (pattern.cycle_s or DAY_S)),
             )
             for pattern in patterns
         ]
@@ -131,7 +132,8 @@ def analyse(days: Days, named: Sequence[Pattern] = (), *, remove_natural: bool =
 def _swing(days: Days, pattern: Pattern) -> list[float]:
     if pattern.cycle_s is None:
         return [0.0] * len(days.field)
-    cycles = days.field[:, ::10].reshape(len(days.field), -1, pattern.cycle_s // 10)
+    thinned = np.hstack([day[:, ::10].copy() for day in days.each()])
+    cycles = thinned.reshape(len(thinned), -1, pattern.cycle_s // 10)
     steps = np.nan_to_num(ranked(np.diff(cycles), 0.5, axis=1))
     path = (steps - steps.mean(axis=1, keepdims=True)).cumsum(axis=1)
     within = np.arange(pattern.start // 10, pattern.end // 10) % path.shape[1]

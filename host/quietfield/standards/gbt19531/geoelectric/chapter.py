@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.document import (
     Block,
     Curve,
@@ -32,6 +33,7 @@ _DIRECTION = Text("Direction", "测向")
 _LOCAL_TIME = Text("Local time", "当地时间")
 _DISTURBED = Text("Regular disturbance", "有规律骚扰")
 _DAYS_TO_A_FIGURE = 4
+_PLOTTED_S = 10  # ten points to the shortest period that the low-pass keeps
 _E_D = symbol("E", "d")
 
 
@@ -138,7 +140,7 @@ def _records(directions: Sequence[Direction], analysis: Analysis) -> Table:
                 local_minute(d.record.start, analysis.days.zone),
                 local_minute(d.record.start + len(d.record), analysis.days.zone),
                 coverage.duration(len(d.record)),
-                f"{np.floor(10000 * np.isfinite(d.record.level_mv).mean()) / 100:g}",
+                f"{np.floor(10000 * paging.mapped(np.isfinite, d.record.level_mv).mean()) / 100:g}",
             ]
             for d in directions
         ],
@@ -154,7 +156,8 @@ def _whole_record(directions: Sequence[Direction], analysis: Analysis) -> Figure
     panels = []
     for direction in directions:
         record = direction.record
-        marks: list[Mark] = [Curve(record.start + np.arange(len(record)), direction.field())]
+        plotted = paging.mapped(np.copy, direction.field()[::_PLOTTED_S])
+        marks: list[Mark] = [Curve(record.start + np.arange(0, len(record), _PLOTTED_S), plotted)]
         for fault, label, tone in faults:
             longest = sorted(runs(record.has(fault)).tolist(), key=lambda run: run[0] - run[1])[:200]
             marks += [Span(record.start + a, record.start + b, label, tone) for a, b in longest]  # type: ignore[arg-type]
@@ -226,8 +229,8 @@ def _daily_curves(directions: Sequence[Direction], analysis: Analysis) -> Iterat
         for occurrence in each:
             shaded[np.arange(*occurrence.period) % DAY_S] = True
     spans = [Span(first / HOUR_S, stop / HOUR_S, _DISTURBED) for first, stop in runs(shaded)]
-    hours = np.arange(DAY_S) / HOUR_S
-    curves = [analysis.days.curves(index) for index in range(len(directions))]
+    hours = np.arange(0, DAY_S, _PLOTTED_S) / HOUR_S
+    curves = [analysis.days.curves(index, _PLOTTED_S) for index in range(len(directions))]
     dates = sorted({day for each in curves for day, _ in each})
     for first in range(0, len(dates), _DAYS_TO_A_FIGURE):
         shown = dates[first : first + _DAYS_TO_A_FIGURE]

@@ -1,11 +1,13 @@
 """How sharply a record changes at each moment, against how sharply it changes thereabouts anyway."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from quietfield import paging
 from quietfield.series import Bools, Floats, bridged, runs
 
 BIN_S = 10  # ample for a record with nothing above 0.01 Hz
@@ -17,44 +19,56 @@ _SHORT_GAP_S = 60
 
 @dataclass(frozen=True)
 class Contrast:
-    """Rows are directions, columns are bins, and values are mV/km."""
+    """Rows are directions, columns are bins, and values are mV/km. A long record's is large: hold one at a time."""
 
     step: Floats  # mean after less mean before, less what the smooth variation accounts for; NaN in gaps
     slope: Floats  # of the smooth variation, per bin
     noise: Floats  # the standard deviation of `step` thereabouts
 
-    @property
-    def score(self) -> Floats:
-        return self.step / self.noise
+    def scores(self) -> Iterator[Floats]:
+        """For each direction, the step in deviations."""
+        return map(np.divide, self.step, self.noise)
 
 
 def binned(field: Floats) -> Floats:
     """Means of ten seconds. Short gaps are bridged, so that scattered losses do not blind the search."""
-    rows = []
-    for seconds in field:
-        filled = bridged(seconds).copy()
-        for first, stop in runs(np.isnan(seconds)):
+    bins = np.empty((len(field), field.shape[1] // BIN_S))
+    for row, seconds in zip(bins, field, strict=True):
+        filled = bridged(seconds).reshape(-1, BIN_S)
+        for part in paging.parts(len(row), paging.PART // BIN_S):
+            row[part] = filled[part].mean(axis=1)
+        for first, stop in runs(paging.mapped(np.isnan, seconds)):
             if stop - first > _SHORT_GAP_S:
-                filled[first:stop] = np.nan
-        rows.append(filled.reshape(-1, BIN_S).mean(axis=1))
-    return np.array(rows)
+                row[first // BIN_S : -(-stop // BIN_S)] = np.nan
+    return bins
 
 
 def contrast(bins: Floats, scale: int) -> Contrast:
+    seen = Contrast(np.empty_like(bins), np.empty_like(bins), np.empty_like(bins))
     reach = scale + 2 * _RISE
-    means = np.pad(_running_mean(bins, scale), ((0, 0), (scale + _RISE,) * 2), constant_values=np.nan)
-    length = bins.shape[1]
-    raw = means[:, reach : reach + length] - means[:, :length]
+    for row, step, slope, noise in zip(bins, seen.step, seen.slope, seen.noise, strict=True):
+        step[:] = _after_less_before(row, scale)
+        # Neighbours share the daily variation's slope but not a step, so their median is that slope.
+        slope[:] = _of_neighbours(step, reach)
+        step -= slope
+        noise[:] = 1.4826 * running_quantile(np.abs(step), width=max(1080, 72 * scale), quantile=0.5)
+        # The median misses a little of a strong smooth variation where that bends.
+        np.hypot(np.fmax(noise, _LEAST_NOISE_MV_PER_KM), 0.15 * slope, out=noise)
+        slope /= reach
+    return seen
 
-    # Neighbours share the daily variation's slope but not a step, so their median is that slope.
-    padded = np.pad(np.nan_to_num(raw), ((0, 0), (3 * reach,) * 2))
-    trend = _median_of_six([padded[:, lag * reach : lag * reach + length] for lag in (0, 1, 2, 4, 5, 6)])
-    step = raw - trend
 
-    scatter = 1.4826 * running_quantile(np.abs(step), width=max(1080, 72 * scale), quantile=0.5)
-    # The median misses a little of a strong smooth variation where that bends.
-    noise = np.hypot(np.fmax(scatter, _LEAST_NOISE_MV_PER_KM), 0.15 * trend)
-    return Contrast(step, trend / reach, noise)
+def _after_less_before(bins: Floats, scale: int) -> Floats:
+    means = np.pad(_running_mean(bins, scale), scale + _RISE, constant_values=np.nan)
+    return means[scale + 2 * _RISE :][: len(bins)] - means[: len(bins)]
+
+
+def _of_neighbours(values: Floats, reach: int) -> Floats:
+    """The median of the values one, two and three times `reach` away on either side."""
+    padded, median = np.nan_to_num(np.pad(values, 3 * reach), copy=False), np.empty_like(values)
+    for part in paging.parts(len(values)):
+        median[part] = _median_of_six([padded[lag * reach :][part] for lag in (0, 1, 2, 4, 5, 6)])
+    return median
 
 
 def _median_of_six(values: list[Floats]) -> Floats:
@@ -73,17 +87,23 @@ def _median_of_six(values: list[Floats]) -> Floats:
 
 def _running_mean(bins: Floats, width: int) -> Floats:
     """Element i is the mean of the `width` bins from i; NaN if any of them is."""
-    padded = np.pad(bins, ((0, 0), (1, width - 1)), constant_values=np.nan)
-    sums, gaps = np.nancumsum(padded, axis=1), np.cumsum(np.isnan(padded), axis=1)
-    return np.where(gaps[:, width:] > gaps[:, :-width], np.nan, (sums[:, width:] - sums[:, :-width]) / width)
+    sums = np.pad(bins, (1, width - 1), constant_values=np.nan)
+    gaps = np.cumsum(np.isnan(sums), dtype=np.int32)
+    np.cumsum(np.nan_to_num(sums, copy=False), out=sums)
+    means = (sums[width:] - sums[:-width]) / width
+    means[gaps[width:] > gaps[:-width]] = np.nan
+    return means
 
 
 def running_quantile(values: Floats, width: int, quantile: float) -> Floats:
-    """The quantile of the `width` columns around each, ignoring NaN, in steps of a sixth of the width."""
+    """The quantile of the `width` values around each, ignoring NaN, in steps of a sixth of the width."""
     stride = width // 6
-    padded = np.pad(values, ((0, 0), ((width - stride) // 2, width)), constant_values=np.nan)
-    windows = sliding_window_view(padded, width, axis=1)[:, : values.shape[1] : stride]
-    return np.repeat([ranked(row, quantile, axis=1) for row in windows], stride, axis=1)[:, : values.shape[1]]
+    padded = np.pad(values, ((width - stride) // 2, width), constant_values=np.nan)
+    windows = sliding_window_view(padded, width)[: len(values) : stride]
+    each = [
+        ranked(windows[part], quantile, axis=1) for part in paging.parts(len(windows), paging.PART // width)
+    ]
+    return np.repeat(np.concatenate(each), stride)[: len(values)]
 
 
 def ranked(values: Floats, quantile: float, axis: int) -> Floats:
@@ -95,5 +115,5 @@ def ranked(values: Floats, quantile: float, axis: int) -> Floats:
 def widened(mask: Bools, reach: int) -> Bools:
     """True within `reach` columns of a true one. The last axis wraps round, as a day or an hour does."""
     wrapped = np.concatenate([mask[..., -reach - 1 :], mask, mask[..., :reach]], axis=-1)
-    counts = np.cumsum(wrapped, axis=-1)
+    counts = np.cumsum(wrapped, axis=-1, dtype=np.int32)
     return counts[..., 2 * reach + 1 :] > counts[..., : -2 * reach - 1]

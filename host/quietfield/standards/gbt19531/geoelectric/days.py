@@ -1,12 +1,13 @@
 """The directions' second values side by side, organised by local day (A.4.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, tzinfo
 from itertools import pairwise
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.series import Floats
 
 DAY_S = 86400
@@ -26,6 +27,10 @@ class Days:
     def count(self) -> int:
         return int(self.field.shape[1] // DAY_S)
 
+    def each(self) -> Iterator[Floats]:
+        """The field, a day at a time."""
+        return (self.field[:, day] for day in paging.parts(self.field.shape[1], DAY_S))
+
     def local(self, column: int) -> datetime:
         return datetime.fromtimestamp(self.midnight + int(column), UTC).replace(tzinfo=self.zone)
 
@@ -34,11 +39,11 @@ class Days:
         local = moment.astimezone(self.zone) if moment.tzinfo else moment
         return int(local.replace(tzinfo=UTC).timestamp()) - self.midnight
 
-    def curves(self, direction: int) -> list[tuple[date, Floats]]:
+    def curves(self, direction: int, step_s: int = 1) -> list[tuple[date, Floats]]:
         """Each day's curve less its value at 00:00:00 or, where that is missing, its first (A.4.3 b)."""
         return [
-            (self.local(day * DAY_S).date(), values - values[np.isfinite(values).argmax()])
-            for day, values in enumerate(self.field[direction].reshape(-1, DAY_S))
+            (self.local(day * DAY_S).date(), values[::step_s] - values[np.isfinite(values).argmax()])
+            for day, values in enumerate(rows[direction] for rows in self.each())
             if np.isfinite(values).sum() >= 60
         ]
 
@@ -48,7 +53,10 @@ def by_day(series: Sequence[tuple[int, Floats]], zone: tzinfo) -> Days:
     clocks = [_local_clock(start, len(values), zone) for start, values in series]
     midnight = min(local for clock in clocks for _, _, local in clock) // DAY_S * DAY_S
     last = max(local + stop - first - 1 for clock in clocks for first, stop, local in clock)
-    field = np.full((len(series), ((last - midnight) // DAY_S + 1) * DAY_S), np.nan)
+    field = paging.empty(len(series) * ((last - midnight) // DAY_S + 1) * DAY_S)
+    for part in paging.parts(len(field)):
+        field[part] = np.nan
+    field = field.reshape(len(series), -1)
     for row, clock, (_, values) in zip(field, clocks, series, strict=True):
         due = 0
         for first, stop, local in clock:
@@ -57,7 +65,8 @@ def by_day(series: Sequence[tuple[int, Floats]], zone: tzinfo) -> Days:
             if column < due:
                 row[max(column - 120, 0) : column] = np.nan
             due = column + stop - first
-            row[column:due] = values[first:stop]
+            for part in paging.parts(stop - first):
+                row[column:due][part] = values[first:stop][part]
     return Days(field, midnight, zone)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from quietfield import paging
 from quietfield.series import Floats, VoltageRecord
 from quietfield.standards.gbt19531.mains import Segments, segments
 
@@ -21,7 +22,7 @@ class Direction:
 
     def field(self) -> Floats:
         """The low-passed second values, in mV/km. They are not kept: `Days` holds them."""
-        return low_pass(self.record.level_mv) / self.spacing_km
+        return paging.mapped(lambda level: level / self.spacing_km, low_pass(self.record.level_mv))
 
     @cached_property
     def mains(self) -> Segments | None:

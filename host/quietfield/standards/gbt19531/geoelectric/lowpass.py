@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.series import Floats, bridged
 
 PASSBAND_HZ = 0.01
@@ -14,13 +15,13 @@ _FFT_S = 1 << 14
 
 def low_pass(seconds: Floats) -> Floats:
     """Filter one-second values with no shift in time. Gaps are bridged for the filter and stay gaps."""
-    padded = np.pad(bridged(seconds), _REACH_S, mode="symmetric")
     gain = 1 / (1 + (np.tan(np.pi * np.fft.rfftfreq(_FFT_S)) / np.tan(np.pi * CORNER_HZ)) ** (2 * _ORDER))
-    filtered, step = np.empty(len(seconds)), _FFT_S - 2 * _REACH_S
-    for first in range(0, len(seconds), step):
-        part = padded[first : first + _FFT_S]
-        mean = part.mean()
-        smooth = np.fft.irfft(np.fft.rfft(part - mean, _FFT_S) * gain)
-        filtered[first : first + step] = smooth[_REACH_S : len(part) - _REACH_S] + mean
-    filtered[~np.isfinite(seconds)] = np.nan
+    filled, filtered = bridged(seconds), paging.empty(len(seconds))
+    for part in paging.parts(len(seconds), _FFT_S - 2 * _REACH_S):
+        first, stop = part.start - _REACH_S, part.stop + _REACH_S
+        beyond = (max(-first, 0), max(stop - len(seconds), 0))
+        wide = np.pad(filled[max(first, 0) : stop], beyond, mode="symmetric")
+        mean = wide.mean()
+        smooth = np.fft.irfft(np.fft.rfft(wide - mean, _FFT_S) * gain)[_REACH_S : len(wide) - _REACH_S] + mean
+        filtered[part] = np.where(np.isfinite(seconds[part]), smooth, np.nan)
     return filtered

@@ -48,11 +48,11 @@ def search(field: Floats) -> Search:
 
     if not (disturbed := _covered(daily, bins.shape[1])).all():
         bins = np.where(disturbed, np.nan, bins)
-    fine = [contrast(bins, scale) for scale in SCALES[:2]]
-    steps = np.nan_to_num(np.abs(fine[0].step))
+    smallest = np.fmin.reduce([_smallest(contrast(bins, scale)) for scale in SCALES[:2]])
+    steps = np.nan_to_num(np.abs(contrast(bins, SCALES[0]).step))
     return Search(
         hourly + daily,
-        np.fmax(_smallest(fine), _three_sigma(bins)),
+        np.fmax(ranked(smallest, 1.0, axis=1), _three_sigma(bins)),
         [(int(row.argmax()) * BIN_S, float(row.max())) for row in steps],
     )
 
@@ -60,19 +60,36 @@ def search(field: Floats) -> Search:
 def _patterns(
     bins: Floats, cycle: int, scales: tuple[int, ...], repeats: _Repeats, restless: Bools
 ) -> list[Pattern]:
+    patterns = _repeating(bins, cycle, scales, repeats, restless)
+    shown = [_directions(patterns, contrast(bins, scale), scale) for scale in scales if patterns]
+    return [
+        replace(pattern, directions=frozenset().union(*at_each_scale))
+        for pattern, *at_each_scale in zip(patterns, *shown, strict=True)
+    ]
+
+
+def _repeating(
+    bins: Floats, cycle: int, scales: tuple[int, ...], repeats: _Repeats, restless: Bools
+) -> list[Pattern]:
     """Find repeating changes from the finest scale up, taking each out so that no coarser one finds it again."""
-    rest = bins
+    rest = bins.copy()
     changing = np.zeros(cycle, bool)
     taken = np.zeros_like(bins)
     core = restless
-    for scale in scales:
+
+    def take_out(scale: int) -> Bools:
         seen = contrast(rest, scale)
         # The start and end of restless hours show at every scale, and are already placed better.
         found = widened(repeats(seen) & ~widened(restless, scale + 4), max(4, scale // 2))
-        change = np.nan_to_num(np.diff(rest, prepend=np.nan) - seen.slope) * np.resize(found, bins.shape[1])
-        rest = rest - change.cumsum(axis=1)
-        taken += change
-        changing |= found
+        for row, its_taken, slope in zip(rest, taken, seen.slope, strict=True):
+            change = np.nan_to_num(np.diff(row, prepend=np.nan) - slope, copy=False)
+            change *= np.resize(found, len(row))
+            row -= change.cumsum()
+            its_taken += change
+        return found
+
+    for scale in scales:
+        changing |= take_out(scale)
         if cycle == _DAY and scale in SCALES[:2]:
             restless = restless | _crowded(changing, restless)
 
@@ -81,37 +98,36 @@ def _patterns(
     arcs = [] if changing.all() else _arcs(changing)
     patterns = paired([_change(taken, first, stop, restless, core) for first, stop in arcs], cycle * BIN_S)
     if changing.all() or (cycle == _HOUR and len(arcs) >= 6 and not all(each.returns for each in patterns)):
-        patterns = [Pattern(cycle * BIN_S, (Stretch(0, cycle * BIN_S, "restless"),))]
-    whole = [contrast(bins, scale) for scale in scales] if patterns else []
-    return [replace(pattern, directions=_directions(pattern, whole)) for pattern in patterns]
+        return [Pattern(cycle * BIN_S, (Stretch(0, cycle * BIN_S, "restless"),))]
+    return patterns
 
 
 def _repeats_daily(seen: Contrast) -> Bools:
-    score = seen.score
-    shape = (len(score), -1, _DAY)
-    most_days = np.ceil(0.6 * np.isfinite(score).reshape(shape).sum(axis=1))
     found = np.zeros(_DAY, bool)
-    for threshold, least_days, tolerance in _DAILY_RULES:
-        for sign in (1, -1):
-            stands_out = sign * score >= threshold
-            days = widened(stands_out, tolerance).reshape(shape).sum(axis=1)
-            agreed = days >= np.maximum(least_days, most_days)
-            found |= (agreed & stands_out.reshape(shape).any(axis=1)).any(axis=0)
+    for score in seen.scores():
+        most_days = np.ceil(0.6 * np.isfinite(score).reshape(-1, _DAY).sum(axis=0))
+        for threshold, least_days, tolerance in _DAILY_RULES:
+            for stands_out in (score >= threshold, score <= -threshold):
+                days = widened(stands_out, tolerance).reshape(-1, _DAY).sum(axis=0)
+                found |= (days >= np.maximum(least_days, most_days)) & stands_out.reshape(-1, _DAY).any(
+                    axis=0
+                )
     return found
 
 
 def _repeats_hourly(seen: Contrast) -> Bools:
     rows = len(seen.step)
-    score = seen.score.reshape(rows, -1, _HOUR)
-    hours = np.isfinite(score).sum(axis=1)
-    usual = ranked(seen.step.reshape(rows, -1, _HOUR), 0.5, axis=1)
+    hours = np.isfinite(seen.step).reshape(rows, -1, _HOUR).sum(axis=1)
+    usual = np.array([ranked(step.reshape(-1, _HOUR), 0.5, axis=0) for step in seen.step])
+    score = np.array([ranked(score.reshape(-1, _HOUR), 0.5, axis=0) for score in seen.scores()])
     # A median of n values scatters 1.25 times as much as their mean.
-    found = np.abs(ranked(score, 0.5, axis=1)) * np.sqrt(hours) / 1.25 >= _HOURLY_SCORE
+    found = np.abs(score) * np.sqrt(hours) / 1.25 >= _HOURLY_SCORE
     found &= (hours >= _LEAST_HOURS) & (np.abs(usual) >= _LEAST_HOURLY_MV_PER_KM)
 
     # A timetable that pauses for the night is a daily disturbance, with the night for its quiet period.
-    watches = seen.step.reshape(rows, -1, 6, 4, _HOUR).swapaxes(1, 2).reshape(rows, 6, -1, _HOUR)
-    pauses = (ranked(watches, 0.5, axis=2) * usual[:, None] < 0.3 * usual[:, None] ** 2).any(axis=1)
+    by_watch = seen.step.reshape(rows, -1, 6, 4 * _HOUR)
+    watches = [ranked(by_watch[:, :, watch].reshape(rows, -1, _HOUR), 0.5, axis=1) for watch in range(6)]
+    pauses = (np.array(watches) * usual < 0.3 * usual**2).any(axis=0)
     if 2 * (found & pauses).sum() > found.sum():
         return np.zeros(_HOUR, bool)
     return np.asarray((found & ~pauses).any(axis=0))
@@ -121,7 +137,7 @@ def _restless(bins: Floats) -> Bools:
     """The parts of the day that fluctuate far more than the quietest on every day, with a sharp start or end."""
     size = np.sqrt(np.nansum(contrast(bins, SCALES[0]).step ** 2, axis=0) + 0.03**2)
     size[np.isnan(bins).all(axis=0)] = np.nan
-    activity = running_quantile(size[None], 30 * _MINUTE, 0.75)[0]
+    activity = running_quantile(size, 30 * _MINUTE, 0.75)
     activity[np.isnan(size)] = np.nan
     by_day = activity.reshape(-1, _DAY)
     enough_days = np.isfinite(by_day).sum(axis=0) >= 2
@@ -187,30 +203,28 @@ def _change(taken: Floats, first: int, stop: int, restless: Bools, core: Bools) 
     return Change(stretches, np.zeros(len(taken)), swing)
 
 
-def _directions(pattern: Pattern, contrasts: list[Contrast]) -> frozenset[int]:
-    """The directions that show it. Once the strongest gives its times and shape, a faint copy is enough."""
-    inside = _covered([pattern], contrasts[0].step.shape[1], kinds=("changing", "restless"))
-    shown = set()
-    for scale, seen in zip(SCALES, contrasts, strict=False):
-        step, noise = np.nan_to_num(seen.step[:, inside]), seen.noise[:, inside]
-        lead = int((step**2).sum(axis=1).argmax())
-        shown.add(lead)
-        spread = np.sqrt(scale * ((step[lead] * noise) ** 2).sum(axis=1))
-        shown.update(np.flatnonzero(np.abs(step @ step[lead]) > 3 * spread).tolist())
-    return frozenset(shown)
+def _directions(patterns: list[Pattern], seen: Contrast, scale: int) -> list[set[int]]:
+    """The directions that show each. Once the strongest gives its times and shape, a faint copy is enough."""
+    shown = []
+    for pattern in patterns:
+        inside = _covered([pattern], seen.step.shape[1], kinds=("changing", "restless"))
+        step = np.nan_to_num(seen.step[:, inside], copy=False)
+        lead = int(np.argmax([row @ row for row in step]))
+        spread = np.sqrt([scale * ((step[lead] * noise[inside]) ** 2).sum() for noise in seen.noise])
+        shown.append({lead, *np.flatnonzero(np.abs(step @ step[lead]) > 3 * spread).tolist()})
+    return shown
 
 
-def _smallest(contrasts: list[Contrast]) -> Floats:
-    """The step that would have met a daily rule even at the noisiest time of day."""
-    sizes = []
-    for seen in contrasts:
-        noise = np.where(np.isfinite(seen.step), seen.noise, np.nan).reshape(len(seen.step), -1, _DAY)
-        # Three days of three need the noisiest to show it, two of three only the middle one.
-        for (threshold, _, _), quantile in zip(
-            _DAILY_RULES, (1.0 if noise.shape[1] <= 4 else 0.7, 0.5), strict=True
-        ):
-            sizes.append((threshold + _MARGIN) * ranked(noise, quantile, axis=1))
-    return ranked(np.fmin.reduce(sizes), 1.0, axis=1)
+def _smallest(seen: Contrast) -> Floats:
+    """For each direction and time of day, the step that would have met a daily rule."""
+    noise = np.where(np.isfinite(seen.step), seen.noise, np.nan).reshape(len(seen.step), -1, _DAY)
+    # Three days of three need the noisiest to show it, two of three only the middle one.
+    quantiles = (1.0 if noise.shape[1] <= 4 else 0.7, 0.5)
+    sizes = [
+        (threshold + _MARGIN) * ranked(noise, quantile, axis=1)
+        for (threshold, _, _), quantile in zip(_DAILY_RULES, quantiles, strict=True)
+    ]
+    return np.asarray(np.fmin.reduce(sizes))
 
 
 def _three_sigma(bins: Floats) -> Floats:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from quietfield import paging
 from quietfield.series import Floats
 
 from .contrast import BIN_S
@@ -74,6 +75,7 @@ def occurrences(
             continue
         recorded = np.full((len(field), stop - first), np.nan)
         recorded[:, max(-first, 0) : length - first] = field[:, max(first, 0) : stop]
+        paging.release()
         stretches = [
             Stretch(s.start + shift - first, s.end + shift - first, s.kind) for s in pattern.stretches
         ]

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from hypothesis import assume, example, given
+from hypothesis import strategies as st
 
 from quietfield.findings import overall
-from quietfield.series import Fault
+from quietfield.series import Fault, runs
+from quietfield.standards.gbt19531.coverage import is_continuous
 from support.geoelectric import MIDNIGHT, T, assess, by_clause, natural, record
 
 NS, EW = natural(0), natural(1)
@@ -105,3 +108,17 @@ def test_second_values_decide_the_added_field_but_not_the_mains():
     assessment = assess(record(NS, mains=None, rate_hz=1), record(EW, mains=None, rate_hz=1))
     assert [f.verdict for f in by_clause(assessment, "4.1.1")] == ["pass", "pass"]
     assert [(f.verdict, f.value) for f in by_clause(assessment, "4.1.2")] == [("inconclusive", None)] * 2
+
+
+@given(st.lists(st.tuples(st.integers(0, 4000), st.sampled_from([1, 20, 35, 37, 600, 601])), max_size=6))
+@example([(0, 50), (3520, 601)])  # only a stretch that begins within the first gap will do
+def test_continuity_is_that_of_the_best_stretch_tried_one_by_one(stretches):
+    lost = np.concatenate([np.zeros(0, bool)] + [np.arange(kept + gap) >= kept for kept, gap in stretches])
+    need = min(3540, len(lost))
+    assume(need)
+    windows = np.lib.stride_tricks.sliding_window_view
+    long = np.zeros(len(lost), bool)
+    for first, stop in runs(lost):
+        long[first:stop] = stop - first > 600
+    fits = (windows(lost, need).sum(axis=1) <= 36) & ~windows(long, need).any(axis=1)
+    assert is_continuous(lost, hours=1) == fits.any()
