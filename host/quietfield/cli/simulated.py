@@ -12,7 +12,7 @@ from quietfield.cli.replaying import Replay
 from quietfield.context import Context, Progress, no_progress
 from quietfield.errors import InputError
 from quietfield.evaluation import assess, default_db, evaluate
-from quietfield.report import write_report
+from quietfield.report import write_reports
 from quietfield.result import Result
 from quietfield.server import Server
 from quietfield.survey import load_survey
@@ -101,8 +101,7 @@ def demo(
         with _served_apart(db) as broker_url:
             site.run(broker_url, progress)
     result = evaluate(survey, db=db, progress=progress)
-    for report in reports:
-        write_report(result, report, lang, progress)
+    write_reports(result, reports, lang, progress)
     return result
 
 
