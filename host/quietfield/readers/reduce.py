@@ -167,9 +167,7 @@ class Reducer:
                 self._strongest = (power[at], values[edges[at] : edges[at + 1]].astype(float))
         faults = faults & ~np.uint8(_FILLED) | (real_samples & (low == high)) * np.uint8(Fault.STUCK)
         begins = (self._due or 0.0) - (len(values) - edges[:-1]) * period_s - late[:count]
-        part = _Table(begins, level, total / weights[0], low, high, real + 1j * imaginary, faults)
-        for column, more in zip(self._columns, part, strict=True):
-            column.append(more)
+        _extend(self._columns, (begins, level, total / weights[0], low, high, real + 1j * imaginary, faults))
         self._values, self._second = values[used:], self._second + count
         self._faults = self._faults[used:] if self._faults is not None and self._faults[used:].any() else None
 
@@ -213,8 +211,7 @@ class Reducer:
             stop = min(first + paging.PART, len(order))
             while stop < len(order) and not is_first[stop - 1]:
                 stop += 1
-            for column, more in zip(columns, self._best(table.rows(order[first:stop])), strict=True):
-                column.append(more)
+            _extend(columns, self._best(table.rows(order[first:stop])))
             first = stop
         return _Table._make(column.array for column in columns)
 
@@ -234,6 +231,11 @@ class Reducer:
         return table.rows(best)._replace(
             faults=faults[best] | np.bitwise_or.reduceat(carried, firsts).astype(np.uint8)
         )
+
+
+def _extend(columns: list[paging.Growing], rows: tuple[Any, ...]) -> None:
+    for column, more in zip(columns, rows, strict=True):
+        column.append(more)
 
 
 def _apart(sooner: Floats, later: Floats) -> Bools:
