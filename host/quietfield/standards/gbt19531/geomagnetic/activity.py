@@ -58,17 +58,16 @@ def activity(
     far: MagneticRecord, published: Mapping[date, Sequence[int]], k9_nt: float | None, longitude_deg: float
 ) -> Activity:
     """Published values where there are any; otherwise the far point's own."""
-    stated = k9_nt or far.k9_nt
     blocks = []
-    for start, k, estimate in k_indices(far, stated or ASSUMED_K9_NT, longitude_deg):
+    for start, k, estimate in k_indices(far, k9_nt or ASSUMED_K9_NT, longitude_deg):
         moment = datetime.fromtimestamp(start, UTC)
         day = published.get(moment.date(), ())
         if moment.hour // 3 < len(day):
             blocks.append(Block(start, day[moment.hour // 3], "published"))
         elif k is not None or min(far.end, start + BLOCK_S) - max(far.start, start) > _LEAST_PART_S:
             blocks.append(Block(start, k, "estimated" if estimate else "computed"))
-    found = Activity(blocks, stated or ASSUMED_K9_NT, not stated)
-    if found.is_stormy and not stated:
+    found = Activity(blocks, k9_nt or ASSUMED_K9_NT, not k9_nt)
+    if found.is_stormy and not k9_nt:
         return replace(found, at_usual_k9=activity(far, published, USUAL_K9_NT, longitude_deg))
     return found
 

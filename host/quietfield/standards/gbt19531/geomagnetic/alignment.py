@@ -66,7 +66,7 @@ class Alignment:
         return _delayed(far_nt, self.lag_s, self.drift_s_per_day) if self.is_plausible else far_nt
 
 
-def align(near_nt: Floats, far_nt: Floats, temperatures_c: list[Floats], period_s: float) -> Alignment:
+def align(near_nt: Floats, far_nt: Floats, temperatures_c: Floats, period_s: float) -> Alignment:
     """NaN marks what the fit must not use. Lags beyond a few seconds must have been taken out."""
     fit = _fit(near_nt, far_nt, temperatures_c, [b for b in _BLOCKS_S if b >= period_s] or [round(period_s)])
     if fit.is_plausible:
@@ -76,7 +76,7 @@ def align(near_nt: Floats, far_nt: Floats, temperatures_c: list[Floats], period_
     return rough if rough.is_plausible and near_nt.shape[1] > 12 * _ROUGH_BLOCK_S else fit
 
 
-def _fit(near_nt: Floats, far_nt: Floats, temperatures_c: list[Floats], blocks: list[int]) -> Alignment:
+def _fit(near_nt: Floats, far_nt: Floats, temperatures_c: Floats, blocks: list[int]) -> Alignment:
     seconds = far_nt.shape[1]
     warmth = np.array([ndimage.uniform_filter1d(t - t.mean(), 121) for t in temperatures_c])
     warmth = warmth.reshape(-1, seconds)

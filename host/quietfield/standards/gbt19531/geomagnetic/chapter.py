@@ -7,16 +7,18 @@ from datetime import tzinfo
 import numpy as np
 
 from quietfield.document import Area, Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Rule, Span, Table
-from quietfield.series import runs
+from quietfield.series import Floats, runs
 from quietfield.standards.gbt19531.k_index import BLOCK_S
 from quietfield.text import Text, Words, figure
 
-from . import LIMIT_NT, STORM_K, Annex
+from . import LIMIT_NT, STORM_K, Annex, swells
 from .activity import Activity
-from .analysis import Analysis, Origin
+from .analysis import Analysis
 from .decay import COVERAGE_PERCENT
+from .events import Origin
 from .instruments import Magnetometers, Positioning
-from .verdict import Judgement, limit_distance, moment
+from .remarks import limit_distance, unseen
+from .verdict import Judgement
 
 _POINT = Text("Point", "测点")
 _LOCAL_TIME = Text("Local time", "当地时间")
@@ -48,6 +50,7 @@ def blocks(
         Heading(Text(f"Events ({annex.letter}.2.2.3)", f"骚扰记录（{annex.letter}.2.2.3）")),
         *_differences(analysis),
         *_events(analysis, zone),
+        *_slow(analysis),
         Heading(Text("Instruments and the natural field", "测试设备与天然场")),
         _instruments(analysis, magnetometers, positioning),
         _sensors(analysis),
@@ -56,7 +59,7 @@ def blocks(
 
 
 def _scope(analysis: Analysis, judgement: Judgement, zone: tzinfo) -> Paragraph:
-    since, until = (moment(analysis, each, zone)[:16] for each in (0, analysis.differences.far_nt.shape[1]))
+    since, until = (analysis.moment(each, zone)[:16] for each in (0, analysis.differences.far_nt.shape[1]))
     names, here = [point.name for point in analysis.points], f"{figure(judgement.distance_m)} m"
     return Paragraph(
         Text(
@@ -169,19 +172,23 @@ def _decay(analysis: Analysis, judgement: Judgement) -> Iterator[Block]:
     )
 
 
+def _components(analysis: Analysis, times: Floats, field_nt: Floats) -> list[Curve]:
+    """Each about its median."""
+    if np.isfinite(field_nt).any(axis=1).all():
+        field_nt = field_nt - np.nanmedian(field_nt, axis=1, keepdims=True)
+    axes = analysis.points[-1].record.components
+    return [Curve(times, each, axis) for each, axis in zip(field_nt, axes, strict=True)]
+
+
 def _panels(analysis: Analysis, first: int, stop: int, extra: list[Mark]) -> list[Panel]:
     """One for each difference, or for as many as fit, evenly along the line."""
-    times = analysis.differences.start + np.arange(first, stop)
+    times = analysis.differences.start + np.arange(first, stop, dtype=np.float64)
     count = len(analysis.curves_nt)
     panels = []
     for index in np.linspace(0, count - 1, min(count, _MOST_PANELS)).round().astype(int):
         curves = analysis.curves_nt[index][:, first:stop]
         if np.isfinite(curves).any():
-            curves = curves - np.nanmedian(curves, axis=1, keepdims=True)
-            marks = [
-                Curve(times, each, axis)
-                for each, axis in zip(curves, analysis.points[-1].record.components, strict=True)
-            ]
+            marks = _components(analysis, times, curves)
             spikes = [
                 times[s.first - first]
                 for s in analysis.differences.spikes
@@ -255,7 +262,7 @@ def _events(analysis: Analysis, zone: tzinfo) -> Iterator[Block]:
         ],
         [
             [
-                moment(analysis, event.first, zone)[5:],
+                analysis.moment(event.first, zone)[5:],
                 str(event.stop - event.first),
                 *(
                     f"{sizes.max():.3f} {axes[sizes.argmax()]}" if seen else f"({sizes.max():.3f})"
@@ -265,6 +272,30 @@ def _events(analysis: Analysis, zone: tzinfo) -> Iterator[Block]:
             ]
             for event in sorted(strongest, key=lambda event: event.first)
         ],
+    )
+
+
+def _slow(analysis: Analysis) -> Iterator[Block]:
+    """So that a reader can see what was put down to drift."""
+    if analysis.swells is None:
+        return
+    start, medians = analysis.differences.start, analysis.swells.medians_nt
+    times = start + swells.BLOCK_S * np.arange(0.5, medians.shape[2], dtype=np.float64)
+    label = Text("Swell that weakens with distance", "随距离减弱的缓变")
+    spans = [Span(start + each.first, start + each.stop, label) for each in analysis.swells.found]
+    yield Heading(Text("Drift and slow change", "漂移与缓变"))
+    yield from map(Paragraph, unseen(analysis))
+    yield Figure(
+        Text(
+            "Ten-minute medians of the differences, with their drift and without brief events",
+            "差值的 10 min 中位数（未扣除漂移，已去除短时骚扰）",
+        ),
+        _LOCAL_TIME,
+        [
+            Panel(f"{analysis.points[at].name} (nT)", [*_components(analysis, times, medians[at]), *spans])
+            for at in (0, len(medians) - 1)
+        ],
+        "time",
     )
 
 
@@ -314,10 +345,7 @@ def _sensors(analysis: Analysis) -> Table:
 
 def _natural(analysis: Analysis, activity: Activity) -> Figure:
     far = analysis.points[-1].record
-    field = far.sound_nt()
-    if np.isfinite(field).any(axis=1).all():
-        field = field - np.nanmedian(field, axis=1, keepdims=True)
-    curves = [Curve(far.times(), each, axis) for each, axis in zip(field, far.components, strict=True)]
+    curves = _components(analysis, far.times(), far.sound_nt())
     edges = np.clip(
         [block.start + end for block in activity.blocks for end in (0, BLOCK_S)], far.start, far.end
     )

@@ -64,9 +64,8 @@ def enough_events(analysis: Analysis) -> Condition:
 
 def at_far_point_nt(analysis: Analysis) -> float:
     """The most of: the decay carried out to it, the source's trace in its record, and its own events."""
-    fitted = analysis.decay.strength_nt(analysis.points[-1].distance_m).best if analysis.decay else 0
     own = [float(event.strengths_nt.min()) for event in analysis.events if event.origin == "far point"]
-    return max(fitted, analysis.shown_at_far_point_nt, *own)
+    return max(analysis.fitted_at_far_point_nt, analysis.shown_at_far_point_nt, *own)
 
 
 def undisturbed_far_point(analysis: Analysis) -> Condition:

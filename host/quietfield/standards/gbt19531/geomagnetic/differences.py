@@ -20,6 +20,7 @@ _LEAST_OVERLAP_S = 60
 class Difference:
     field_nt: Floats  # shaped (3, seconds), along the far sensor's axes; NaN where either record is unusable
     clipped: Bools
+    temperatures_c: Floats  # a row for each of the two sensors that has a thermometer
     alignment: Alignment
     offset_s: float  # how far this point's clock was ahead of the far point's; it has been taken out
     mistimed_s: int  # left out, because the clock jumped or wandered
@@ -81,6 +82,7 @@ def subtract(points: Sequence[Point]) -> Differences:
             Difference(
                 np.where(wrong, np.nan, field - reference),
                 near.clipped,
+                _temperatures(near, far),
                 fit,
                 whole_s + fit.lag_s if fit.is_plausible else 0,
                 int(wrong.sum()),
@@ -96,8 +98,7 @@ def _place(point: Point, far: Seconds, start: float, period_s: float) -> tuple[S
 
     def tried(whole_s: int) -> tuple[Seconds, Alignment, int]:
         near = on_seconds(point.record, start + whole_s, len(far.wild))
-        temperatures = [each.temperature_c for each in (near, far) if each.temperature_c is not None]
-        return near, align(_sound(near), _sound(far), temperatures, period_s), whole_s
+        return near, align(_sound(near), _sound(far), _temperatures(near, far), period_s), whole_s
 
     best = tried(0)
     whole_s = clocks.likely_lag_s(_sound(best[0]), _sound(far))
@@ -107,6 +108,11 @@ def _place(point: Point, far: Seconds, start: float, period_s: float) -> tuple[S
             best = moved
     # Events are to fall on the same seconds at every point.
     return tried(best[2] + round(best[1].lag_s)) if best[1].is_plausible and round(best[1].lag_s) else best
+
+
+def _temperatures(near: Seconds, far: Seconds) -> Floats:
+    known = [each.temperature_c for each in (near, far) if each.temperature_c is not None]
+    return np.reshape(known, (-1, len(far.wild)))
 
 
 def _sound(record: Seconds) -> Floats:

@@ -5,8 +5,6 @@ from scipy import fft, ndimage
 
 from quietfield.series import Bools, Floats
 
-from .point import filled
-
 _SIGMAS = 5
 
 
@@ -14,10 +12,11 @@ def share_at_far_point(nearest_nt: Floats, during: Bools, far_nt: Floats) -> flo
     """The far point's disturbance as a share of the nearest difference, or 0 if none can be shown.
 
     This is a matched filter. Its answers at wrong times tell what the natural field alone would give.
+    Gaps must have been bridged.
     """
     size = fft.next_fast_len(len(during), real=True)
     pattern = fft.rfft(np.diff(nearest_nt) * during[1:], size)
-    far = fft.rfft(np.diff(filled(far_nt)), size)
+    far = fft.rfft(np.diff(far_nt), size)
     power = ndimage.uniform_filter1d(np.abs(far) ** 2, 201, axis=1) + 1e-9 * size
     energy = fft.irfft((np.abs(pattern) ** 2 / power).sum(axis=0), size)[0]
     answers = fft.irfft((far * pattern.conj() / power).sum(axis=0), size)

@@ -45,6 +45,15 @@ def finding(
         "limit_distance_m": decay.distance_m(LIMIT_NT).best if decay else None,
         "limit_distance_range_m": _range(decay.distance_m(LIMIT_NT) if decay else None),
         "exponent": decay.exponent.best if decay else None,
+        "swells": [
+            {
+                "start": stamp(start + swell.first),
+                "end": stamp(start + swell.stop),
+                "sizes_nt": swell.sizes_nt.round(4).tolist(),
+            }
+            for swell in analysis.found_swells
+        ],
+        "swell_floor_nt": analysis.swells and analysis.swells.floor_nt,
         "spikes": [
             {
                 "time": stamp(start + spike.first),

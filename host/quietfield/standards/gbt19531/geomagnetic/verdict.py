@@ -1,21 +1,24 @@
 """4.2.2 and 4.2.3: the strength at the observation distance is at most 0.1 nT."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from dataclasses import dataclass, replace
+from datetime import tzinfo
 
 import numpy as np
 
 from quietfield.findings import Verdict, decide
 from quietfield.series import runs
-from quietfield.text import Text, figure
+from quietfield.text import Text, figure, local_minute
 
 from . import LIMIT_NT, LONGEST_PERIOD_S
 from .activity import Activity
-from .analysis import Analysis, Event
-from .decay import COVERAGE_PERCENT, Interval
+from .analysis import Analysis
+from .decay import Interval
+from .events import Event
 from .point import filled
+from .remarks import remarks
 from .strength import peak_to_peak
+from .swells import Swell
 
 _HARMLESS_GAP_S = 1
 _MOST_SLOW_FLOOR_NT = 1  # sound fluxgates drift enough to hide a few tenths over an hour
@@ -55,9 +58,13 @@ def judge(
     reasons = list(unmet)
     if not exceeded:
         reasons += _doubts(analysis, witness, distance_m, strength, bool(proof), zone)
+    swell_nt, swell = _worst_swell(analysis, witness, distance_m)
+    if swell and strength and swell_nt > LIMIT_NT:
+        strength = replace(strength, most=max(strength.most, swell_nt))
+        reasons += [] if exceeded else [_swell_or_drift(analysis, swell, distance_m, zone)]
     verdict = decide(exceeded=exceeded, reasons=reasons)
-    remarks = _remarks(analysis, distance_m, is_measured, zone)
-    return Judgement(distance_m, strength, is_measured, verdict, (*reasons, *remarks))
+    reasons += remarks(analysis, distance_m, is_measured, verdict == "pass", zone)
+    return Judgement(distance_m, strength, is_measured, verdict, tuple(reasons))
 
 
 def _measured(analysis: Analysis, point: int) -> Interval | None:
@@ -68,8 +75,8 @@ def _measured(analysis: Analysis, point: int) -> Interval | None:
     least = max((e.least_nt[point] for e in judged), default=0)
     most = max((e.most_nt[point] for e in judged), default=0)
     # What reaches the far point has been subtracted along with the natural field.
-    lost = analysis.decay.strength_nt(analysis.points[-1].distance_m).best if analysis.decay else 0
-    return Interval(max(float(least), 0), value, float(most) + max(lost, analysis.shown_at_far_point_nt))
+    lost = max(analysis.fitted_at_far_point_nt, analysis.shown_at_far_point_nt)
+    return Interval(max(float(least), 0), value, float(most) + lost)
 
 
 def _fitted(analysis: Analysis, witness: int, distance_m: float) -> Interval | None:
@@ -95,7 +102,7 @@ def _doubts(
     name, here = analysis.points[witness].name, f"{figure(distance_m)} m"
 
     def when(event: Event) -> str:
-        return moment(analysis, event.first, zone)
+        return analysis.moment(event.first, zone)
 
     def over(event: Event) -> bool:
         return bool(event.most_nt[witness] > LIMIT_NT)
@@ -128,7 +135,7 @@ def _doubts(
             "应查明原因后复测，或用 start、end 截去该时段。",
         )
     floor = analysis.floors_nt[witness]
-    is_noisy = floor * _most_share(analysis, witness, distance_m) > LIMIT_NT
+    is_noisy = floor * min(_most_share(analysis, witness, distance_m), 1) > LIMIT_NT
     if is_noisy:
         yield Text(
             f"The noise floor at {name} is {figure(floor, 2)} nT peak-to-peak, which could hide a disturbance at "
@@ -145,7 +152,7 @@ def _doubts(
         )
     broken = [*(event.first for event in _incomplete(analysis, witness)), *_behind_far_gaps(analysis)]
     if broken:
-        at = moment(analysis, broken[0], zone)
+        at = analysis.moment(broken[0], zone)
         yield Text(
             f"The event at {at} has a gap or is clipped, and may have been the strongest. Repeat the test.",
             f"{at} 的骚扰记录有缺数或限幅，且可能是最强的一次，应复测。",
@@ -163,10 +170,32 @@ def _doubts(
             )
 
 
-def _most_share(analysis: Analysis, witness: int, distance_m: float) -> float:
-    """Of what the witness shows, the most that a line current, which falls the slowest, brings this far out."""
-    near_m, far_m = analysis.points[witness].distance_m, analysis.points[-1].distance_m
-    return min(1 / distance_m / (1 / near_m - 1 / far_m), 1)
+def _worst_swell(analysis: Analysis, witness: int, distance_m: float) -> tuple[float, Swell | None]:
+    """The most that a swell could be at this distance, and which. Each nearer point sets it a bound."""
+    shares = [_most_share(analysis, point, distance_m) for point in range(witness + 1)]
+    bounds = [
+        (float(((each.sizes_nt[: witness + 1] + each.wander_nt) * shares).min()), each)
+        for each in analysis.found_swells
+    ]
+    return max(bounds, key=lambda bound: bound[0], default=(0.0, None))
+
+
+def _swell_or_drift(analysis: Analysis, swell: Swell, distance_m: float, zone: tzinfo) -> Text:
+    name, here, size = analysis.points[0].name, f"{figure(distance_m)} m", figure(swell.sizes_nt[0], 2)
+    since, until = (local_minute(analysis.differences.start + at, zone) for at in (swell.first, swell.stop))
+    return Text(
+        f"From about {since} to {until}, {name} shows a slow swell of about {size} nT that is weaker farther out. "
+        f"It may be the source's, and over the limit at {here}, or that sensor's drift. Exchange that sensor with "
+        "the far one, record the sensors' temperatures, and repeat the test. A swell that stays is the source's.",
+        f"约 {since} 至 {until}，{name} 测点出现约 {size} nT 且随距离减弱的缓变，可能来自骚扰源并在 {here} 处超限，"
+        "也可能是该仪器的漂移。应将该仪器与最远测点的仪器对调，并记录探头温度后复测；缓变仍在原测点出现的，即来自骚扰源。",
+    )
+
+
+def _most_share(analysis: Analysis, point: int, distance_m: float) -> float:
+    """Of what a point shows, the most that a line current, which falls the slowest, brings this far out."""
+    near_m, far_m = analysis.points[point].distance_m, analysis.points[-1].distance_m
+    return 1 / distance_m / (1 / near_m - 1 / far_m)
 
 
 def _incomplete(analysis: Analysis, witness: int) -> Iterator[Event]:
@@ -194,54 +223,3 @@ def _behind_far_gaps(analysis: Analysis) -> Iterator[int]:
         inner = filled(differences.inner_nt[:, max(first - 1, 0) : stop + 1])
         if stop - first > _HARMLESS_GAP_S and peak_to_peak(inner, LONGEST_PERIOD_S).max() > least:
             yield first
-
-
-def _remarks(analysis: Analysis, distance_m: float, is_measured: bool, zone: tzinfo) -> Iterator[Text]:
-    if met := limit_distance(analysis):
-        yield met
-    if not is_measured and analysis.decay:
-        yield Text(
-            f"The value at {figure(distance_m)} m is not a measurement: "
-            "it comes from the fit of strength against distance.",
-            f"{figure(distance_m)} m 处的测试值并非实测，由骚扰强度随距离衰减的拟合曲线得出。",
-        )
-    if _MOST_SLOW_FLOOR_NT >= analysis.slow_floors_nt[0] > 2 * LIMIT_NT >= analysis.floors_nt[0]:
-        size = figure(analysis.slow_floors_nt[0], 2)
-        yield Text(
-            f"The nearest difference wanders over hours: an hour-long event under {size} nT would not be found.",
-            f"最近测点的差值存在小时尺度的漂移，持续约 1 h 且小于 {size} nT 的缓变骚扰无法检出。",
-        )
-    if spikes := analysis.differences.spikes:
-        top = max(spikes, key=lambda spike: spike.size_nt)
-        size, name, at = (
-            figure(top.size_nt, 3),
-            analysis.points[top.point].name,
-            moment(analysis, top.first, zone),
-        )
-        yield Text(
-            f"Lone spikes, left out as sensor faults: {len(spikes)}. The largest is {size} nT, at {name}, at {at}.",
-            f"孤立突跳点 {len(spikes)} 个，按仪器故障剔除，不计为骚扰。最大为 {size} nT，{at} 出现于 {name} 测点。",
-        )
-
-
-def limit_distance(analysis: Analysis) -> Text | None:
-    if analysis.decay is None:
-        return None
-    met = analysis.decay.distance_m(LIMIT_NT)
-    best, least, most = (figure(float(f"{each:.3g}")) for each in (met.best, met.least, met.most))
-    note = Text("", "")
-    if not analysis.points[0].distance_m <= met.best <= analysis.points[-1].distance_m:
-        note = Text(
-            " This lies outside the line of points: measure there to confirm it.",
-            "该距离在测线范围之外，应实测确认。",
-        )
-    return Text(
-        f"The disturbance falls to {LIMIT_NT} nT at {best} m from the source "
-        f"({COVERAGE_PERCENT} % interval: {least} to {most} m).{note.en}",
-        f"骚扰强度在距骚扰源 {best} m 处衰减至 {LIMIT_NT} nT"
-        f"（{COVERAGE_PERCENT}% 包含区间：{least} m～{most} m）。{note.zh}",
-    )
-
-
-def moment(analysis: Analysis, second: float, zone: tzinfo) -> str:
-    return f"{datetime.fromtimestamp(analysis.differences.start + second, zone):%Y-%m-%d %H:%M:%S}"
