@@ -3,7 +3,7 @@
 The survey is the simulator's metro: 72 h of 2 channels at 250 Hz. It is written as one 24-bit WAV file, and
 sent through the logger's reducer into a store. Thirty days are those three, ten times over. The CSV file is
 the first six hours, with a time stamp on every row. Files are in the system's cache, each figure is from the
-quickest of a few runs, and the mains field of every run must agree with the baseline's.
+quickest of a few runs. Every run must fail the metro, and its mains field must agree with the baseline's.
 """
 
 import json
@@ -23,7 +23,14 @@ from quietfield_sim.geoelectric.recorder import FULL_SCALE, Converter
 from quietfield_sim.scenario import load_scenario
 from support.windows import store
 
-SITE = load_scenario("metro").model_copy(update={"converter": Converter(sinc_order=0)})
+# A WAV file states no droop, so the converter is flat. It would then alias the fifth harmonic to DC.
+SITE = load_scenario("metro")
+SITE = SITE.model_copy(
+    update={
+        "converter": Converter(sinc_order=0),
+        "mains": SITE.mains.model_copy(update={"harmonics_percent": SITE.mains.harmonics_percent[:3]}),
+    }
+)
 RATE_HZ = SITE.converter.rate_hz
 COUNT_MV = SITE.converter.range_mv / FULL_SCALE
 CSV_HOURS = 6
@@ -85,7 +92,9 @@ def figures(scratch):
 
     def evaluate(times, survey, *options, hours):
         run = quickest(times, QUIETFIELD, "evaluate", scratch / survey, "--json", *options, exits=_VERDICTS)
-        mains = [each for each in json.loads(run.output)["findings"] if each["clause"] == "4.1.2"]
+        findings = json.loads(run.output)["findings"]
+        added, mains = findings[:2], findings[2:]
+        assert hours < 72 or [each["verdict"] for each in added] == ["fail", "fail"]
         for ours, theirs in zip(mains, json.loads(base.output), strict=True):
             assert len(ours["details"]["segments"]) == 12 * hours
             assert hours < 72 or abs(ours["value"] / theirs["mains"] - 1) < 0.002
