@@ -24,10 +24,10 @@ from quietfield.standards.gbt19531.recorder import Recorder
 from quietfield.text import Text, Words, figure, local_minute
 
 from . import LEAST_HOURS, MAINS_FIELD_LIMIT_MV_PER_KM
-from .added_field import Analysis
 from .conditions import Electrodes
 from .days import DAY_S, HOUR_S
 from .direction import Direction
+from .disturbances import Analysis
 
 _DIRECTION = Text("Direction", "测向")
 _LOCAL_TIME = Text("Local time", "当地时间")
@@ -50,9 +50,11 @@ def readings(named: bool, remove_natural: bool, amplitude: mains.Amplitude) -> l
         if named
         else Text(
             "A.4.4: a disturbance is regular if it comes at the same time each day or hour, in both directions. "
-            "The smooth daily variation and the tides are natural. A complete record with no regular disturbance "
-            "has the value 0, unless natural variation would hide one of twice the limit.",
-            "A.4.4：每天或每小时在两个测向均定时出现的骚扰为有规律骚扰；平缓的日变化和潮汐变化属天然场。"
+            "The smooth daily variation and the tides are natural, and a disturbance that builds up over hours "
+            "cannot be told from them. A complete record with no regular disturbance has the value 0, unless "
+            "natural variation would hide one of twice the limit.",
+            "A.4.4：每天或每小时在两个测向均定时出现的骚扰为有规律骚扰；平缓的日变化和潮汐变化属天然场，"
+            "历时数小时缓慢增强的骚扰无法与之区分。"
             "记录完整且未发现有规律骚扰时，骚扰值记为 0；天然场变化足以掩盖 2 倍限值的骚扰时，不作判定。",
         ),
         Text(

@@ -15,6 +15,7 @@ from quietfield.text import Text
 from . import MAINS_FIELD_LIMIT_MV_PER_KM, added_field
 from .days import Days
 from .direction import Direction
+from .disturbances import analyse
 from .lowpass import low_pass
 from .patterns import Pattern
 
@@ -105,9 +106,7 @@ def vouched(
     added, mains = list(findings[: len(directions)]), list(findings[len(directions) :])
     spoilt = any(isinstance(each.record, DigestedRecord) and each.record.spoilt.any() for each in directions)
     if any(each.verdict == "pass" for each in added):
-        stronger = added_field.analyse(
-            replace(days, field=MARGIN * days.field), named, remove_natural=remove_natural
-        )
+        stronger = analyse(replace(days, field=MARGIN * days.field), named, remove_natural=remove_natural)
         for index, each in enumerate(added):
             stands = (
                 not spoilt and added_field.finding(stronger, index, "", (), short=False).verdict == "pass"

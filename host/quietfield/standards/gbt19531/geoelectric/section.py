@@ -18,6 +18,7 @@ from . import LEAST_HOURS, TITLE, added_field, chapter, conditions, digested, ma
 from .conditions import Electrodes
 from .days import DAY_S, HOUR_S, by_day
 from .direction import Direction
+from .disturbances import analyse
 from .named import Period
 
 
@@ -74,7 +75,7 @@ class Geoelectric(Section):
                 named.append(period.pattern(days))
             except ValueError as error:
                 raise InputError(f"{context.survey.name}: geoelectric.period {number}: {error}.") from None
-        analysis = added_field.analyse(days, named, remove_natural=self.remove_natural_variation)
+        analysis = analyse(days, named, remove_natural=self.remove_natural_variation)
 
         shared = conditions.of_site(directions, self.recorder, self.electrodes)
         own = [conditions.of_direction(direction, self.recorder) for direction in directions]
