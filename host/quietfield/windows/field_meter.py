@@ -30,7 +30,10 @@ def stored_field(
     """One value a second, in `unit`. `probe` is a name, or a number from 1. `start` and `end` are Unix times."""
     found, set_aside = selection.select(context, place, logger, wire.FIELD_METER, start, end)
     where = f'{place}: logger "{logger}"'
-    windows, bodies, tracks = _with_probe(found, probe, where)
+    windows, tracks = selection.with_input(
+        found, lambda body: map(Track._make, Body(*body).probes), probe, where
+    )
+    bodies = [Body(*window.body) for window in windows]
     if len({(track.quantity, track.axes) for track in tracks}) > 1:
         raise InputError(
             f'{where} changed the kind of its probe "{tracks[0].name}" on the way. Choose a stretch with start and end.'
@@ -83,21 +86,3 @@ def stored_field(
 def _gain(response: Sequence[int], index: int) -> float:
     """A response that stops short is carried on at its last gain."""
     return response[min(index, len(response) - 1)] / 10_000 if response else 1.0
-
-
-def _with_probe(
-    found: Sequence[selection.Placed], probe: str | int, where: str
-) -> tuple[list[selection.Placed], list[Body], list[Track]]:
-    windows, bodies, tracks, known = [], [], [], dict[str, None]()
-    for window in found:
-        body = Body(*window.body)
-        for number, track in enumerate(map(Track._make, body.probes), 1):
-            known[f'{number} "{track.name}"'] = None
-            if probe in (number, track.name):
-                windows.append(window)
-                bodies.append(body)
-                tracks.append(track)
-    if not windows:
-        asked = f'"{probe}"' if isinstance(probe, str) else probe
-        raise InputError(f"{where} has no probe {asked}. Give input as one of: {', '.join(known)}.")
-    return windows, bodies, tracks

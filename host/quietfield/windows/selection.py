@@ -2,10 +2,10 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from quietfield.calibration import described
 from quietfield.context import Context, InputRecord
 from quietfield.errors import InputError
-from quietfield.ingest.validation import decode
+from quietfield.ingest.decoding import decode
 from quietfield.series import Bools, Floats
 from quietfield.store import queries
 from quietfield.store.database import reading
@@ -21,6 +21,8 @@ from quietfield.text import Text
 from quietfield.windows import placing
 from quietfield.windows.calibrating import calibrated
 from quietfield_edge import wire
+
+_Track = TypeVar("_Track", bound=tuple[Any, ...])
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,24 @@ def select(
         body, entries = calibrated(kind, wire.Window(*decode(message)).body, seconds, history, begins[row])
         windows.append(Placed(message, body, seconds, *times, kind, history, entries))
     return windows, set_aside
+
+
+def with_input(
+    found: Sequence[Placed], tracks_of: Callable[[Any], Iterable[_Track]], input: str | int, place: str
+) -> tuple[list[Placed], list[_Track]]:
+    """The windows that have `input`, a name or a number from 1, and its track in each. A track begins with its name."""
+    windows, tracks, known = [], [], dict[tuple[int, str], None]()
+    for window in found:
+        for number, track in enumerate(tracks_of(window.body), 1):
+            known[number, track[0]] = None
+            if input in (number, track[0]):
+                windows.append(window)
+                tracks.append(track)
+    if not windows:
+        asked = f'"{input}"' if isinstance(input, str) else input
+        inputs = ", ".join(f'{number} "{name}"' for number, name in known)
+        raise InputError(f"{place} has no input {asked}. Its inputs are: {inputs}.")
+    return windows, tracks
 
 
 def timeline(windows: Sequence[Placed], start: float | None, end: float | None) -> Timeline:

@@ -1,12 +1,9 @@
 """A voltage record from stored FOLD windows, and from DIGEST windows where those are absent."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.context import Context
-from quietfield.errors import InputError
 from quietfield.ingest import digest as digest_body
 from quietfield.ingest.fold import Body, Track
 from quietfield.seconds import Seconds, harmonics, on_utc
@@ -23,7 +20,10 @@ def stored_voltage(
 ) -> VoltageRecord:
     """`input` is a name, or a number from 1. `start` and `end` are Unix times. `place` names it in errors."""
     found, set_aside = selection.select(context, place, logger, wire.FOLD, start, end)
-    windows, bodies, sent = _with_input(found, input, f'{place}: logger "{logger}"')
+    windows, sent = selection.with_input(
+        found, lambda body: map(Track._make, Body(*body).inputs), input, f'{place}: logger "{logger}"'
+    )
+    bodies = [Body(*window.body) for window in windows]
     digested = {
         at: digest_body.Track(*track) for at, track in enumerate(sent) if digest_body.is_digest(track)
     }
@@ -83,28 +83,6 @@ def stored_voltage(
     name = f"{logger}/{tracks[0].name}"
     context.inputs.append(selection.input_record(name, windows, set_aside, contested_s))
     return record
-
-
-def _with_input(
-    found: Sequence[selection.Placed], input: str | int, place: str
-) -> tuple[list[selection.Placed], list[Body], list[Track]]:
-    windows, bodies, tracks = [], [], []
-    for window in found:
-        body = Body(*window.body)
-        for number, track in enumerate(map(Track._make, body.inputs), 1):
-            if input in (number, track.name):
-                windows.append(window)
-                bodies.append(body)
-                tracks.append(track)
-    if not windows:
-        inputs = {
-            f'{number} "{Track(*track).name}"': None
-            for window in found
-            for number, track in enumerate(Body(*window.body).inputs, 1)
-        }
-        asked = f'"{input}"' if isinstance(input, str) else input
-        raise InputError(f"{place} has no input {asked}. Its inputs are: {', '.join(inputs)}.")
-    return windows, bodies, tracks
 
 
 def _gains(body: Body) -> list[float]:

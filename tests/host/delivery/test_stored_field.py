@@ -63,7 +63,7 @@ def test_seconds_that_come_twice_count_once_and_not_at_all_if_they_differ(db):
 
 
 @pytest.mark.parametrize(
-    ("name", "unit", "says"), [("E", "uT", 'one of: 1 "B"'), ("B", "V/m", "this is an electric field")]
+    ("name", "unit", "says"), [("E", "uT", 'inputs are: 1 "B"'), ("B", "V/m", "this is an electric field")]
 )
 def test_the_wrong_probe_is_a_clear_error(db, name, unit, says):
     store(db, meter_windows(three_axes(1, (1e3, 1e3, 1e3))))
