@@ -1,5 +1,6 @@
 """The geomagnetic chapter of the report."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import astuple
 from datetime import tzinfo
@@ -9,7 +10,7 @@ import numpy as np
 from quietfield.document import Area, Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Rule, Span, Table
 from quietfield.series import Floats, runs
 from quietfield.standards.gbt19531.k_index import BLOCK_S
-from quietfield.text import Text, Words, figure
+from quietfield.text import Text, Words, figure, local_minute
 
 from . import LIMIT_NT, STORM_K, Annex, swells
 from .activity import Activity
@@ -58,14 +59,31 @@ def blocks(
     ]
 
 
+def _axes(analysis: Analysis) -> list[str]:
+    """The far sensor's, which serve for every point. So columns X300, Y300 and Z300 are X, Y and Z."""
+    names = analysis.points[-1].record.components
+    bare = [re.sub(r"[ _-]*\d+ ?m?$", "", name) for name in names]
+    return bare if all(bare) and len(set(bare)) == len(names) else list(names)
+
+
 def _scope(analysis: Analysis, judgement: Judgement, zone: tzinfo) -> Paragraph:
-    since, until = (analysis.moment(each, zone)[:16] for each in (0, analysis.differences.far_nt.shape[1]))
+    far = analysis.points[-1].record
+    since, until = (local_minute(each, zone) for each in (far.start, far.end))
     names, here = [point.name for point in analysis.points], f"{figure(judgement.distance_m)} m"
+    found = Text("", "")
+    if strength := judgement.strength_nt:
+        least, best, most = (f"{each:.3f}" for each in astuple(strength))
+        how = Text("measured", "实测") if judgement.is_measured else Text("inferred", "推算")
+        found = Text(
+            f", where the {how.en} strength is {best} nT, and the record allows {least} to {most} nT",
+            f"，该处骚扰强度的{how.zh}值为 {best} nT，可能范围为 {least} nT～{most} nT",
+        )
     return Paragraph(
         Text(
             f"The points stood {', '.join(names)} from the source. The far one recorded from {since} to {until}. "
-            f"The verdict applies at {here}.",
-            f"测点距骚扰源 {'、'.join(names)}，最远测点的记录时段为 {since} 至 {until}。判定针对距骚扰源 {here} 处。",
+            f"The verdict applies at {here}{found.en}.",
+            f"测点距骚扰源 {'、'.join(names)}，最远测点的记录时段为 {since} 至 {until}。"
+            f"判定针对距骚扰源 {here} 处{found.zh}。",
         )
     )
 
@@ -104,7 +122,7 @@ def _strengths(analysis: Analysis) -> Table:
         [
             _POINT,
             Text("Events above the noise", "高于噪声的次数"),
-            *far.record.components,
+            *_axes(analysis),
             Text("Strength", "骚扰强度"),
             Text("Uncertainty", "不确定度"),
             *floors,
@@ -176,8 +194,7 @@ def _components(analysis: Analysis, times: Floats, field_nt: Floats) -> list[Cur
     """Each about its median."""
     if np.isfinite(field_nt).any(axis=1).all():
         field_nt = field_nt - np.nanmedian(field_nt, axis=1, keepdims=True)
-    axes = analysis.points[-1].record.components
-    return [Curve(times, each, axis) for each, axis in zip(field_nt, axes, strict=True)]
+    return [Curve(times, each, axis) for each, axis in zip(field_nt, _axes(analysis), strict=True)]
 
 
 def _panels(analysis: Analysis, first: int, stop: int, extra: list[Mark]) -> list[Panel]:
@@ -242,17 +259,20 @@ def _events(analysis: Analysis, zone: tzinfo) -> Iterator[Block]:
             )
         )
     strongest = sorted(analysis.events, key=lambda event: -event.strengths_nt.max())[:_MOST_ROWS]
-    axes, count = analysis.points[-1].record.components, len(analysis.events)
+    axes, count = _axes(analysis), len(analysis.events)
     which = Text(
         f"The {len(strongest)} strongest of {count} events",
         f"最强的 {len(strongest)} 次骚扰（共 {count} 次）",
     )
     if count == len(strongest):
         which = Text("Events", "各次骚扰")
+    key = Text(". In brackets, within the noise", "，括号内的值未高于噪声")
+    if all(event.seen.all() for event in strongest):
+        key = Text("", "")
     yield Table(
         Text(
-            f"{which.en}: peak-to-peak in nT and its component. In brackets, within the noise",
-            f"{which.zh}：峰峰值（nT）及所在分量，括号内的值未高于噪声",
+            f"{which.en}: peak-to-peak in nT and its component{key.en}",
+            f"{which.zh}：峰峰值（nT）及所在分量{key.zh}",
         ),
         [
             Text("From", "开始时间"),
@@ -357,6 +377,9 @@ def _natural(analysis: Analysis, activity: Activity) -> Figure:
     return Figure(
         Text("The natural field at the far point, and the K index", "最远测点的天然场变化及 K 指数"),
         _LOCAL_TIME,
-        [Panel(f"{analysis.points[-1].name} (nT)", curves), Panel("K", k, y_range=(-0.3, 9.3))],
+        [
+            Panel(f"{analysis.points[-1].name} (nT)", curves),
+            Panel("K", k, y_range=(-0.3, max(activity.most or 0, STORM_K + 1) + 0.5)),
+        ],
         x_scale="time",
     )

@@ -18,7 +18,7 @@ from .verdict import Judgement
 def finding(
     annex: Annex, name: str, analysis: Analysis, judgement: Judgement, activity: Activity, zone: tzinfo
 ) -> Finding:
-    start, decay = analysis.differences.start, analysis.decay
+    start, decay, strength = analysis.differences.start, analysis.decay, judgement.strength_nt
     axes = analysis.points[-1].record.components
 
     def stamp(unix_s: float) -> str:
@@ -41,7 +41,7 @@ def finding(
             for event in analysis.events
         ],
         "measured": judgement.is_measured,
-        "range_nt": _range(judgement.strength_nt),
+        "range_nt": _range(strength),
         "limit_distance_m": decay.distance_m(LIMIT_NT).best if decay else None,
         "limit_distance_range_m": _range(decay.distance_m(LIMIT_NT) if decay else None),
         "exponent": decay.exponent.best if decay else None,
@@ -71,12 +71,13 @@ def finding(
         clause=annex.clause,
         subject=f"{name}, {figure(judgement.distance_m)} m".removeprefix(", "),
         quantity=annex.quantity,
-        value=judgement.strength_nt.best if judgement.strength_nt else None,
+        value=strength.best if strength else None,
         unit="nT",
         limit=LIMIT_NT,
         verdict=judgement.verdict,
         reasons=judgement.reasons,
         details=details,
+        uncertainty=strength.most - strength.best if strength else None,
     )
 
 

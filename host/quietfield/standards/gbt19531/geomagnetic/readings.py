@@ -41,7 +41,15 @@ def used(disturbance: Disturbance, named: bool, activity: Activity) -> list[Text
         ),
         Text(f"B.2.2.2 d): {gaps.en}", f"B.2.2.2 d)：{gaps.zh}"),
     ]
-    if disturbance == "short-period":
+    if disturbance == "event":
+        readings.append(
+            Text(
+                "B.1.1: a swell of 2 to 12 h that weakens with distance, and stands out of the drift farther out, "
+                "bars a pass wherever it could exceed the limit. It is not counted in the value.",
+                "B.1.1：历时 2 h～12 h、随距离减弱且明显大于外侧测点漂移的缓变，不计入测试值；可能超限时不判合格。",
+            )
+        )
+    else:
         readings.append(
             Text(
                 "C.2.2.3: peak-to-peak is taken within any 600 s. One-second values show periods from 2 s; "
@@ -66,4 +74,4 @@ def used(disturbance: Disturbance, named: bool, activity: Activity) -> list[Text
                 f"B.2.2.2 e)：K 指数由最远测点的记录按 FMI 方法计算，K9 下限取 {k9}{assumed.zh}。{estimate.zh}",
             )
         )
-    return readings
+    return sorted(readings, key=lambda reading: reading.en)

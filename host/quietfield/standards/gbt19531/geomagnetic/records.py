@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quietfield.findings import Condition
-from quietfield.series import Fault, runs
+from quietfield.series import Bools, Fault, runs
 from quietfield.standards.gbt19531.coverage import SHORTFALL_S, duration, is_continuous
 from quietfield.text import Text, figure
 
@@ -31,9 +31,10 @@ def conditions(annex: Annex, analysis: Analysis) -> Iterator[Condition]:
     # Where the others agree among themselves, it is the far clock that is wrong.
     far_is_off = len(offsets) > 1 and np.ptp(offsets) < MOST_OFFSET_S < np.abs(offsets).min()
     far = analysis.points[-1].name
-    for index, difference in enumerate(differences):
-        name = analysis.points[index].name
-        yield from _coverage(name, difference)
+    shared = [_gaps_while_shared(each) for each in differences]
+    for point, difference, lost in zip(analysis.points, differences, shared, strict=False):
+        name = point.name
+        yield _coverage(name, lost, all(len(each) == len(lost) for each in shared))
         yield _alignment(f"{annex.letter}.1.2", name, difference)
         yield _clock(clause, name, far, difference, float(np.median(offsets)) if far_is_off else None)
     for index, point in enumerate(analysis.points):
@@ -68,14 +69,19 @@ def _pulses(analysis: Analysis) -> Iterator[Condition]:
         )
 
 
-def _coverage(name: str, difference: Difference) -> Iterator[Condition]:
+def _gaps_while_shared(difference: Difference) -> Bools:
+    """From the first second that the two records share to the last."""
     lost = np.isnan(difference.field_nt[0])
     known = np.flatnonzero(~lost)
-    lost = lost[known[0] : known[-1] + 1] if len(known) else lost[:0]
+    return np.asarray(lost[known[0] : known[-1] + 1] if len(known) else lost[:0])
+
+
+def _coverage(name: str, lost: Bools, is_as_long_as_the_rest: bool) -> Condition:
+    who = Text("each point", "各测点") if is_as_long_as_the_rest else Text(name, f"{name} 测点")
     length, missing = duration(len(lost)), duration(lost.sum())
     longest = duration(np.diff(runs(lost)).max(initial=0))
     long_enough = len(lost) >= LEAST_HOURS * 3600 - SHORTFALL_S
-    yield Condition(
+    return Condition(
         "B.2.2.2 d)",
         Text(
             f"{LEAST_HOURS} continuous hours together with the far point",
@@ -91,9 +97,9 @@ def _coverage(name: str, difference: Difference) -> Iterator[Condition]:
         )
         if long_enough
         else Text(
-            f"The test is too short: {name} shares {length} of {LEAST_HOURS} h with the far point. "
+            f"The test is too short: {who.en} shares {length} of {LEAST_HOURS} h with the far point. "
             "Keep recording, or check the records' dates and time zones.",
-            f"{name} 测点与最远测点同步记录仅 {length}，不足 {LEAST_HOURS} h。应继续记录，或核对记录的日期和时区。",
+            f"{who.zh}与最远测点同步记录仅 {length}，不足 {LEAST_HOURS} h。应继续记录，或核对记录的日期和时区。",
         ),
         name,
     )
@@ -105,14 +111,16 @@ def _alignment(clause: str, name: str, difference: Difference) -> Condition:
     why = Text(f"its gains fit as {gains}", f"拟合增益为 {gains}")
     if fit.is_rough:
         why = Text("only their daily variations agree", "仅日变化相符")
+    met = fit.is_plausible and not fit.is_rough and not difference.is_copy
+    actual = Text("the same record", "记录完全相同") if difference.is_copy else gains
     return Condition(
         clause,
         Text(
             f"Follows the far point in quiet time, with gains within {100 * MOST_GAIN_ERROR:.0f} %",
             f"无骚扰时与最远测点变化一致，增益相差不超过 {100 * MOST_GAIN_ERROR:.0f}%",
         ),
-        Text("the same record", "记录完全相同") if difference.is_copy else gains,
-        fit.is_plausible and not fit.is_rough and not difference.is_copy,
+        Text("yes", "是") if met else actual,  # the chapter has a table of the gains
+        met,
         Text(
             f"{name} holds the very same numbers as the far point. Give each point its own record.",
             f"{name} 测点与最远测点的数据完全相同，应为各测点指定各自的记录。",
@@ -131,9 +139,8 @@ def _alignment(clause: str, name: str, difference: Difference) -> Condition:
 def _clock(clause: str, name: str, far: str, difference: Difference, far_offset_s: float | None) -> Condition:
     fit, offset = difference.alignment, difference.offset_s
     drift = fit.drift_s_per_day if fit.is_plausible else 0
-    drifts = (
-        abs(drift) - fit.drift_error_s_per_day > 2 * MOST_CLOCK_S_PER_DAY
-    )  # each of two clocks has its share
+    # Each of two clocks has its share.
+    drifts = abs(drift) - fit.drift_error_s_per_day > 2 * MOST_CLOCK_S_PER_DAY
     if difference.mistimed_s:
         lost = duration(difference.mistimed_s)
         wrong = Text(

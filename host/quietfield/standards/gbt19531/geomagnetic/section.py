@@ -135,7 +135,7 @@ class Geomagnetic(Section):
             title=self._title,
             standard=gbt19531.TITLE,
             findings=[finding(annex, self.name, analysis, judgement, k, zone)],
-            conditions=sorted(every, key=lambda condition: condition.clause),
+            conditions=sorted(every, key=lambda condition: condition.clause[1:]),  # C takes over B.2.2.2
             readings=readings.used(self.disturbance, bool(self.event), k),
             blocks=lambda: chapter.blocks(
                 annex, analysis, judgement, k, self.magnetometers, self.positioning, zone
