@@ -62,6 +62,8 @@ class Comparison:
     direction: str
     before: Level | None
     after: Level | None
+    span: tuple[float, float] | None = None  # of the work; None where the means are stated
+    hourly: Hourly | None = None  # the values before, during and after it
 
     @property
     def change_percent(self) -> float | None:
@@ -83,11 +85,13 @@ def compare(change: Change, direction: str, hourly: Hourly | None, zone: tzinfo)
     if span is None:
         means = (each.get(direction) for each in (change.before_ohm_m, change.after_ohm_m))
         before, after = (None if mean is None else Level(mean) for mean in means)
-    else:
-        reach = LEAST_HOURS * HOUR_S
-        sides = ((span[0] - reach, span[0]), (span[1], span[1] + reach))
-        before, after = (None if hourly is None else _level(hourly.between(*side)) for side in sides)
-    return Comparison(change.name, direction, before, after)
+        return Comparison(change.name, direction, before, after)
+    if hourly is None:
+        return Comparison(change.name, direction, None, None, span)
+    (start, end), reach = span, LEAST_HOURS * HOUR_S
+    around = hourly.between(start - reach, end + reach)
+    before, after = _level(around.between(None, start)), _level(around.between(end, None))
+    return Comparison(change.name, direction, before, after, span, around)
 
 
 def _level(hourly: Hourly) -> Level | None:
@@ -138,6 +142,7 @@ def finding(comparison: Comparison, unmet: Sequence[Text]) -> Finding:
         limit=LIMIT,
         verdict=decide(exceeded=exceeded, reasons=reasons),
         reasons=tuple(reasons),
+        uncertainty=comparison.uncertainty_percent,
         details={
             "before_ohm_m": comparison.before and comparison.before.mean_ohm_m,
             "after_ohm_m": comparison.after and comparison.after.mean_ohm_m,

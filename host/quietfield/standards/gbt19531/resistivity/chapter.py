@@ -22,9 +22,9 @@ from quietfield.series import Floats, runs
 from quietfield.standards.gbt19531.coverage import duration
 from quietfield.standards.gbt19531.mains import SEGMENT_S
 from quietfield.standards.gbt19531.recorder import Recorder
-from quietfield.text import Text, Words, figure, local_minute
+from quietfield.text import Text, Words, compared, figure, figure_or_dash, local_minute
 
-from . import DEVIATION_LIMIT_PERCENT, HOUR_S, LEAST_HOURS, MAINS_LIMIT_MV
+from . import CHANGE_LIMIT_PERCENT, DEVIATION_LIMIT_PERCENT, MAINS_LIMIT_MV
 from .change import Comparison
 from .conditions import Instrument
 from .direction import Direction
@@ -34,6 +34,7 @@ from .mains_voltage import Voltage
 _DIRECTION = Text("Direction", "测向")
 _LOCAL_TIME = Text("Local time", "当地时间")
 _LIMIT = Text("Limit", "限值")
+_B_I, _C_I = symbol("b", "i"), symbol("c", "i")
 _INSTRUMENTS = (
     Text("Resistivity meter", "直流地电阻率仪"),
     Text("Current supply", "直流稳流电源"),
@@ -45,7 +46,6 @@ def blocks(
     directions: Sequence[Direction],
     voltages: Mapping[str, Voltage],
     comparisons: Sequence[Comparison],
-    works: Mapping[str, tuple[float, float]],
     instruments: Sequence[Instrument | Recorder],
     zone: tzinfo,
 ) -> list[Block]:
@@ -59,7 +59,7 @@ def blocks(
         *_one_measurement(voltages),
         Heading(Text("Metal pipes and wires (4.3.3)", "金属管道（线）（4.3.3）")),
         _changes(comparisons),
-        *_works(directions, works),
+        *_works(comparisons),
     ]
 
 
@@ -94,20 +94,19 @@ def _curve(hourly: Hourly, values: Floats, label: Words = "") -> Curve:
 def _hourly(tables: Mapping[str, Hourly], zone: tzinfo) -> Iterator[Block]:
     rows: list[list[Words]] = []
     for name, hourly in tables.items():
-        relative, values = hourly.relative_deviation_percent, hourly.resistivity_ohm_m[hourly.measured]
-        if np.isnan(relative).all():
+        relative, worst = hourly.relative_deviation_percent, hourly.worst
+        if worst is None:
             continue
-        worst = np.nanargmax(relative)
         rows.append(
             [
                 name,
-                str(len(values)),
-                figure(values.mean(), 5),
+                str(hourly.measured.sum()),
+                f"{hourly.mean_ohm_m:.3f}",
                 local_minute(hourly.times[worst], zone),
                 figure(hourly.deviation_ohm_m[worst]),
-                figure(relative[worst]),
+                compared(relative[worst], DEVIATION_LIMIT_PERCENT)[0],
                 str((relative > DEVIATION_LIMIT_PERCENT).sum()),
-                figure(100 * np.abs(values / values.mean() - 1).max(), 2),
+                figure(np.abs(hourly.departures_percent).max(), 2),
             ]
         )
     if not rows:
@@ -115,16 +114,16 @@ def _hourly(tables: Mapping[str, Hourly], zone: tzinfo) -> Iterator[Block]:
         return
     yield Table(
         Text(
-            "The mean resistivity and the worst hour (D.1, D.2)",
-            "地电阻率均值及相对均方差最大的小时（D.1、D.2）",
+            "The mean resistivity and the worst hour (formulas D.1 and D.2)",
+            "地电阻率均值及相对均方差最大的小时（公式 D.1、D.2）",
         ),
         [
             _DIRECTION,
             Text("Values", "测值个数"),
             Text("Mean (Ω·m)", "均值 (Ω·m)"),
             Text("Worst hour", "最大值出现时间"),
-            f"{symbol('b', 'i')} (Ω·m)",
-            f"{symbol('c', 'i')} (%)",
+            Text(f"Deviation {_B_I} (Ω·m)", f"均方差 {_B_I} (Ω·m)"),
+            Text(f"Relative {_C_I} (%)", f"相对均方差 {_C_I} (%)"),
             Text("Values over the limit", "超限个数"),
             Text("Largest departure from the mean (%, not judged)", "测值对均值的最大偏离 (%，不参与判别)"),
         ],
@@ -168,7 +167,7 @@ def _mains(voltages: Mapping[str, Voltage], zone: tzinfo) -> Iterator[Block]:
                 local_minute(record.start + cut.first[worst], zone),
                 figure(cut.band[worst]),
                 figure(cut.tallest_bin[worst]),
-                "—" if (deleted_mv := voltage.deleted_mv) is None else figure(deleted_mv),
+                figure_or_dash(voltage.deleted_mv),
             ]
         )
         middles, few = record.start + cut.first + SEGMENT_S / 2, len(cut.first) < 30
@@ -262,27 +261,28 @@ def _changes(comparisons: Sequence[Comparison]) -> Block:
             [
                 each.work,
                 each.direction,
-                *(
-                    "—" if level is None else figure(level.mean_ohm_m, 5)
-                    for level in (each.before, each.after)
-                ),
-                "—" if each.change_percent is None else figure(each.change_percent),
-                "—" if each.uncertainty_percent is None else figure(each.uncertainty_percent, 2),
+                *("—" if level is None else f"{level.mean_ohm_m:.3f}" for level in (each.before, each.after)),
+                "—" if each.change_percent is None else f"{each.change_percent:+.4f}",
+                "—" if each.uncertainty_percent is None else f"{each.uncertainty_percent:.4f}",
             ]
             for each in comparisons
         ],
     )
 
 
-def _works(directions: Sequence[Direction], works: Mapping[str, tuple[float, float]]) -> Iterator[Figure]:
-    reach = LEAST_HOURS * HOUR_S
-    for name, (start, end) in works.items():
-        tables = {d.name: d.table.between(start - reach, end + reach) for d in directions if d.table}
+def _works(comparisons: Sequence[Comparison]) -> Iterator[Figure]:
+    curves: dict[tuple[str, tuple[float, float]], list[Mark]] = {}
+    for each in comparisons:
+        if each.span and each.hourly and each.before:
+            change = 100 * (each.hourly.resistivity_ohm_m / each.before.mean_ohm_m - 1)
+            curves.setdefault((each.work, each.span), []).append(_curve(each.hourly, change, each.direction))
+    for (name, (start, end)), marks in curves.items():
         label = Text("The work", "施工时段")
-        work: Mark = Span(start, end, label) if end > start else Rule(start, label, "x", "warning")
-        panels = [
-            Panel(f"{d} (Ω·m)", [_curve(each, each.resistivity_ohm_m), work]) for d, each in tables.items()
+        marks.append(Span(start, end, label) if end > start else Rule(start, label, "x", "warning"))
+        marks += [
+            Rule(sign * CHANGE_LIMIT_PERCENT, Text("Limit of the mean", "均值变化的限值")) for sign in (1, -1)
         ]
-        if panels:
-            caption = Text(f"{name}: hourly values before and after", f"{name}：施工前后的地电阻率小时值")
-            yield Figure(caption, _LOCAL_TIME, panels, "time")
+        caption = Text(
+            f"{name}: hourly values against the mean before the work", f"{name}：小时值相对施工前均值的变化"
+        )
+        yield Figure(caption, _LOCAL_TIME, [Panel(Text("Change (%)", "变化 (%)"), marks)], "time")

@@ -65,13 +65,39 @@ _HOLDS = {"≤": operator.le, "<": operator.lt, "≥": operator.ge, ">": operato
 _METER = (
     _Limit("D.2.1 a)", "voltage_resolution_mv", "≤", 0.01, "mV", "Meter's voltage resolution", "电压分辨力"),
     _Limit("D.2.1 b)", "current_resolution_ma", "≤", 0.1, "mA", "Meter's current resolution", "电流分辨力"),
-    _Limit("D.2.1 c)", "error_of_reading_percent", "≤", 0.1, "%", "Meter's error, of reading", "误差读数项"),
-    _Limit("D.2.1 c)", "error_ohm_m", "≤", 0.02, "Ω·m", "Meter's error, fixed part", "误差固定项"),
+    _Limit(
+        "D.2.1 c)", "error_of_reading_percent", "≤", 0.1, "%", "Meter's error, of reading", "测量误差的读数项"
+    ),
+    _Limit("D.2.1 c)", "error_ohm_m", "≤", 0.02, "Ω·m", "Meter's error, fixed part", "测量误差的固定项"),
     _Limit("D.2.1 d)", "channels", "≥", LEAST_DIRECTIONS, "", "Meter's channels", "地电阻率仪通道数"),
     _Limit("D.2.1 e)", "input_resistance_megohm", ">", 10, "MΩ", "Meter's input resistance", "输入电阻"),
-    _Limit("D.2.1 f)", "series_mode_rejection_db", ">", 100, "dB", "Series-mode rejection", "工频串模抑制比"),
-    _Limit("D.2.1 g)", "common_mode_rejection_db", ">", 140, "dB", "Common-mode rejection", "工频共模抑制比"),
-    _Limit("D.2.1 h)", "dc_common_mode_rejection_db", ">", 140, "dB", "DC rejection", "直流共模抑制比"),
+    _Limit(
+        "D.2.1 f)",
+        "series_mode_rejection_db",
+        ">",
+        100,
+        "dB",
+        "Mains series-mode rejection",
+        "工频交流串模抑制比",
+    ),
+    _Limit(
+        "D.2.1 g)",
+        "common_mode_rejection_db",
+        ">",
+        140,
+        "dB",
+        "Mains common-mode rejection",
+        "工频交流共模抑制比",
+    ),
+    _Limit(
+        "D.2.1 h)",
+        "dc_common_mode_rejection_db",
+        ">",
+        140,
+        "dB",
+        "DC common-mode rejection",
+        "直流共模抑制比",
+    ),
 )
 _SUPPLY = (
     _Limit("D.2.2 a)", "current_a", "≥", 0.5, "A", "Supply's current", "供电电流"),

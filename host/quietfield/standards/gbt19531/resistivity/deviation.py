@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from quietfield.findings import Condition, Finding, decide
+from quietfield.findings import Condition, Finding, conclude
 from quietfield.standards.gbt19531 import STANDARD
 from quietfield.text import Text, figure
 
@@ -52,15 +52,15 @@ def conditions(name: str, hourly: Hourly) -> list[Condition]:
 def finding(name: str, hourly: Hourly | None, zone: tzinfo, unmet: Sequence[Text]) -> Finding:
     reasons = list(unmet)
     value, exceeded, details = None, False, {}
-    if hourly is None or np.isnan(hourly.relative_deviation_percent).all():
+    if hourly is None or (worst := hourly.worst) is None:
         reasons.append(
             Text(
-                f"{name} has no hourly values with deviations. Give the resistivity meter's table.",
-                f"{name} 没有地电阻率小时值及其均方差，应提供地电阻率仪的观测数据表。",
+                "There are no hourly values with deviations. Give the resistivity meter's table.",
+                "没有地电阻率小时值及其均方差，应提供地电阻率仪的观测数据表。",
             )
         )
     else:
-        value, details = float(np.nanmax(hourly.relative_deviation_percent)), _details(hourly, zone)
+        value, details = float(hourly.relative_deviation_percent[worst]), _details(hourly, worst, zone)
         exceeded = value > LIMIT
         if hourly.measured.sum() < LEAST_HOURS:
             # More hours could still raise the mean, though hardly beyond the largest value so far.
@@ -68,16 +68,16 @@ def finding(name: str, hourly: Hourly | None, zone: tzinfo, unmet: Sequence[Text
             exceeded = bool(round(100 * np.nanmax(hourly.deviation_ohm_m) / largest, 9) > LIMIT)
         if value <= LIMIT:
             reasons += _doubts(name, hourly, value)
-    return Finding(
-        standard=STANDARD,
-        clause="4.3.1",
-        subject=name,
-        quantity=QUANTITY,
-        value=value,
-        unit="%",
-        limit=LIMIT,
-        verdict=decide(exceeded=exceeded, reasons=reasons),
-        reasons=tuple(reasons),
+    return conclude(
+        STANDARD,
+        "4.3.1",
+        name,
+        QUANTITY,
+        value,
+        "%",
+        LIMIT,
+        reasons=reasons,
+        exceeded=exceeded,
         details=details,
     )
 
@@ -107,15 +107,12 @@ def _doubts(name: str, hourly: Hourly, value: float) -> Iterator[Text]:
         )
 
 
-def _details(hourly: Hourly, zone: tzinfo) -> dict[str, Any]:
-    values, mean = hourly.resistivity_ohm_m[hourly.measured], hourly.mean_ohm_m
-    assert mean is not None
-    worst = np.nanargmax(hourly.relative_deviation_percent)
+def _details(hourly: Hourly, worst: int, zone: tzinfo) -> dict[str, Any]:
     return {
-        "mean_ohm_m": mean,
-        "values": len(values),
+        "mean_ohm_m": hourly.mean_ohm_m,
+        "values": int(hourly.measured.sum()),
         "worst_at": datetime.fromtimestamp(hourly.times[worst], zone).isoformat(),
         "worst_deviation_ohm_m": float(hourly.deviation_ohm_m[worst]),
         "values_over_limit": int((hourly.relative_deviation_percent > LIMIT).sum()),
-        "largest_departure_percent": float(100 * np.abs(values / mean - 1).max()),
+        "largest_departure_percent": float(np.abs(hourly.departures_percent).max()),
     }

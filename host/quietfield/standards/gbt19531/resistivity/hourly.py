@@ -52,6 +52,17 @@ class Hourly:
         return np.round(100 * self.deviation_ohm_m / (self.mean_ohm_m or np.nan), 9)
 
     @property
+    def worst(self) -> int | None:
+        """The row of the largest relative deviation."""
+        relative = self.relative_deviation_percent
+        return None if np.isnan(relative).all() else int(np.nanargmax(relative))
+
+    @property
+    def departures_percent(self) -> Floats:
+        """Of each measured value from the mean."""
+        return np.asarray(100 * (self.resistivity_ohm_m[self.measured] / (self.mean_ohm_m or np.nan) - 1))
+
+    @property
     def consecutive_hours(self) -> int:
         """The longest run of hours that each have a value and its deviation."""
         times = np.unique(self.times[self.measured & np.isfinite(self.deviation_ohm_m)])

@@ -7,8 +7,10 @@ from datetime import datetime, tzinfo
 import numpy as np
 from pydantic import Field
 
+from quietfield.findings import Condition
 from quietfield.section import Keys
 from quietfield.series import Bools, Floats, VoltageRecord, runs
+from quietfield.text import Text, figure
 
 from . import HOUR_S
 
@@ -46,8 +48,20 @@ class Injection:
         return mask[record.start - self.start :][: len(record)]
 
     @property
-    def most_minutes(self) -> float:
-        return float(self.deleted.reshape(-1, HOUR_S).sum(axis=1).max() / 60)
+    def condition(self) -> Condition:
+        most = self.deleted.reshape(-1, HOUR_S).sum(axis=1).max() / 60
+        minutes = f"{figure(most, 3)} min"
+        return Condition(
+            "D.4.3 d)",
+            Text("At most 30 min of any hour is deleted", "每小时删除的数据不超过 30 min"),
+            minutes,
+            bool(most <= MOST_MINUTES),
+            Text(
+                f"Up to {minutes} of an hour looks like the meter's current, and was deleted. "
+                "Give its schedule in [resistivity.injection].",
+                f"每小时最多有 {minutes} 的数据被识别为供电时段而删除。应在 [resistivity.injection] 中给出测量时段。",
+            ),
+        )
 
 
 def find_injection(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quietfield.findings import Condition, Finding, decide
+from quietfield.findings import Condition, Finding, conclude
 from quietfield.series import Bools, Fault, VoltageRecord
 from quietfield.standards.gbt19531 import STANDARD
 from quietfield.standards.gbt19531.coverage import coverage_conditions
@@ -63,8 +63,8 @@ def finding(
     if voltage is None or (cut := voltage.segments) is None:
         reasons.append(
             Text(
-                f"{name} has no voltage record that shows 50 Hz. Give raw samples at 250 Hz or more.",
-                f"{name} 没有含 50 Hz 信息的电压记录，应提供采样率不低于 250 次/s 的原始数据。",
+                "There is no voltage record that shows 50 Hz. Give raw samples at 250 Hz or more.",
+                "没有含 50 Hz 信息的电压记录，应提供采样率不低于 250 次/s 的原始数据。",
             )
         )
     else:
@@ -75,16 +75,16 @@ def finding(
         exceeded = min(_surely(cut, amplitude), _surely(clean, amplitude)) > LIMIT
         if not exceeded:
             reasons += _doubts(name, voltage, cut, amplitude)
-    return Finding(
-        standard=STANDARD,
-        clause="4.3.2",
-        subject=name,
-        quantity=QUANTITY,
-        value=value,
-        unit="mV",
-        limit=LIMIT,
-        verdict=decide(exceeded=exceeded, reasons=reasons),
-        reasons=tuple(reasons),
+    return conclude(
+        STANDARD,
+        "4.3.2",
+        name,
+        QUANTITY,
+        value,
+        "mV",
+        LIMIT,
+        reasons=reasons,
+        exceeded=exceeded,
         details=details,
     )
 

@@ -11,20 +11,19 @@ from pydantic import Field, model_validator
 from quietfield.context import Context
 from quietfield.digested import DigestedRecord
 from quietfield.errors import InputError
-from quietfield.findings import Condition, unmet
+from quietfield.findings import unmet
 from quietfield.seconds import LONGEST_RECORD_DAYS
 from quietfield.section import Assessment, Keys, Section
 from quietfield.sources.voltage import VoltageSource
 from quietfield.standards import gbt19531
 from quietfield.standards.gbt19531.mains import Amplitude
 from quietfield.standards.gbt19531.recorder import Recorder, declared_conditions, record_conditions
-from quietfield.text import Text, figure
 
 from . import HOUR_S, LEAST_HOURS, TITLE, change, chapter, conditions, deviation, mains_voltage, readings
 from .change import Change
 from .conditions import Electrodes, Meter, Supply
 from .direction import Direction
-from .injection import MOST_MINUTES, Injection, Schedule, find_injection
+from .injection import Injection, Schedule, find_injection
 from .mains_voltage import Voltage
 from .meter_table import MeterTable, Taken
 
@@ -116,7 +115,10 @@ class Resistivity(Section):
         voltages = {d.name: Voltage(d.record, injection) for d in directions if d.record and injection}
         site = conditions.of_site([direction.name for direction in directions], self.electrodes)
         meter = conditions.of_meter(self.meter, self.supply)
-        recorder = [*declared_conditions("D.2.4", self.recorder, LEAST_HOURS), *_deleting(injection)]
+        recorder = [
+            *declared_conditions("D.2.4", self.recorder, LEAST_HOURS),
+            *([injection.condition] if injection else []),
+        ]
         every = [*site, *meter, *recorder, conditions.advised(self.electrodes)]
 
         findings, comparisons = [], []
@@ -141,39 +143,19 @@ class Resistivity(Section):
                 *(change.finding(each, unmet(meter)) for each in compared),
             ]
         instruments = (self.meter, self.supply, self.recorder)
-        spans = {work.name: span for work in self.change if (span := work.span(zone))}
         return Assessment(
             title=TITLE,
             standard=gbt19531.TITLE,
             findings=sorted(findings, key=lambda finding: finding.clause),
             conditions=sorted(every, key=lambda condition: condition.clause),
             readings=readings.used(injection, self.mains_amplitude, bool(self.change)),
-            blocks=lambda: chapter.blocks(directions, voltages, comparisons, spans, instruments, zone),
+            blocks=lambda: chapter.blocks(directions, voltages, comparisons, instruments, zone),
         )
 
     def _injection(self, directions: Sequence[Direction], zone: tzinfo) -> Injection | None:
         records = [direction.record for direction in directions if direction.record]
         times = np.concatenate([[], *(direction.table.times for direction in directions if direction.table)])
         return find_injection(records, self.injection, times, zone) if records else None
-
-
-def _deleting(injection: Injection | None) -> list[Condition]:
-    if injection is None:
-        return []
-    minutes = f"{figure(injection.most_minutes, 3)} min"
-    return [
-        Condition(
-            "D.4.3 d)",
-            Text("At most 30 min of any hour is deleted", "每小时删除的数据不超过 30 min"),
-            minutes,
-            injection.most_minutes <= MOST_MINUTES,
-            Text(
-                f"Up to {minutes} of an hour looks like the meter's current, and was deleted. "
-                "Give its schedule in [resistivity.injection].",
-                f"每小时最多有 {minutes} 的数据被识别为供电时段而删除。应在 [resistivity.injection] 中给出测量时段。",
-            ),
-        )
-    ]
 
 
 SECTION = Resistivity

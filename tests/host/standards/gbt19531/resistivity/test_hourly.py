@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from quietfield.document import Figure
 from quietfield.standards.gbt19531.resistivity.conditions import Electrodes, advised
-from support.resistivity import finding, hourly, record
+from quietfield.standards.gbt19531.resistivity.direction import Direction
+from support.resistivity import finding, hourly, judge, record
 
 HOURS = np.arange(48)
 
@@ -135,3 +137,12 @@ def test_the_layout_needs_three_directions_600_m_and_a_third_of_that(clause):
 def test_the_depth_of_the_pits_is_only_advice():
     assert [advised(Electrodes(depth_m=depth)).met for depth in (0.51, 0.5)] == [True, False]
     assert finding("4.3.1", electrodes={"depth_m": 0.3}).verdict == "pass"
+
+
+def test_two_works_of_one_name_are_both_drawn():
+    table = hourly(hours=200)
+    direction = Direction(
+        name="NS", current_spacing_m=900, spacing_m=300, table=table, hourly=None, record=None
+    )
+    works = [{"name": "pipe", "start": day, "end": day} for day in ("2026-05-03", "2026-05-07")]
+    assert sum(isinstance(each, Figure) for each in judge([direction], change=works).blocks()) == 2
