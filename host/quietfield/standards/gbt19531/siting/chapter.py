@@ -42,7 +42,7 @@ def readings(survey: Survey, uncertainty_m: float) -> list[Text]:
         Text(
             "Clause 5: where the survey file lists sources of a kind, the list is taken as complete. A kind that "
             "it neither lists nor declares absent is inconclusive.",
-            "第 5 章：测试文件列出某类骚扰源时，视为该类已全部列出；既未列出又未声明不存在的类别，不作判定。",
+            "第 5 章：测试文件列出某类骚扰源时，视为该类已全部列出；既未列出又未声明不存在的类别，记为“无法判定”。",
         ): True,
         Text(
             "Distances from positions are geodesics on the WGS 84 ellipsoid, without heights, to the nearest "
@@ -61,7 +61,7 @@ def readings(survey: Survey, uncertainty_m: float) -> list[Text]:
         ): any(source.distance_km is not None for source in survey.sources),
         Text(
             f"A distance within {slack} m of its limit, the stated uncertainty, is inconclusive.",
-            f"距离与限值之差在所声明的不确定度 {slack} m 以内时，不作判定。",
+            f"距离与限值之差在所声明的不确定度 {slack} m 以内时，记为“无法判定”。",
         ): uncertainty_m,
         Text(
             "5.1: the distance is from the geometric centre, by formula E.1 and not Table E.1. Unless the survey "
@@ -73,7 +73,7 @@ def readings(survey: Survey, uncertainty_m: float) -> list[Text]:
             "4.2.1: the value is the sum of the fields of ferrous masses and HVDC currents, as if all were in "
             "line. It fails if one alone is over the limit, and is inconclusive if only the sum is.",
             "4.2.1：取各铁磁性物体与高压直流电流所产生磁场的同向叠加值。单个骚扰源超限为不合格；"
-            "仅叠加值超限时，不作判定。",
+            "仅叠加值超限时，记为“无法判定”。",
         ): static.contributors(survey.measures),
         Text(
             "5.6.1: an expressway has a metal guardrail, unless the survey file says that it has none.",
@@ -101,8 +101,11 @@ def blocks(survey: Survey) -> list[Block]:
             Heading(Text("Protection zones", "观测环境保护区")),
             Paragraph(
                 Text(
-                    "The maps are equidistant about the first facility in the table. A source that is given by "
-                    "distance alone, or lies beyond the edge, is not drawn.",
+                    "Each dashed line bounds the zone that one class of source must keep out of. A source is drawn "
+                    "in the colour of its own zone, and may lie within the others. The maps are equidistant about "
+                    "the first facility in the table. A source that is given by distance alone, or lies beyond "
+                    "the edge, is not drawn.",
+                    "每条虚线为一类骚扰源不应进入的范围；骚扰源与其对应的保护区同色，进入其他颜色的范围不属于超限。"
                     "各图采用等距方位投影，原点为观测设施位置表中的第一个位置。仅给出距离或位于图幅之外的骚扰源未绘出。",
                 )
             ),
@@ -130,7 +133,11 @@ def _station(station: Station) -> Iterator[Block]:
                 Text("Latitude (°)", "纬度 (°)"),
             ],
             [
-                [_facility(each.target, each.name), each.name or "—", *(f"{x:.6f}" for x in each.at)]
+                [
+                    rules.capitalised(_facility(each.target, each.name)),
+                    each.name or "—",
+                    *(f"{x:.6f}" for x in each.at),
+                ]
                 for each in listed
             ],
         )
@@ -160,7 +167,9 @@ def _distances(survey: Survey) -> Iterator[Block]:
             to = _facility(measure.rule.target, name)
             to = Text(f"{to.en} ({name})", f"{to.zh}（{name}）")
         what, verdict = measure.category.words, VERDICT_WORDS[finding.verdict]
-        rows.append([finding.clause, finding.subject, what, to, *_kilometres(measure), verdict])
+        rows.append(
+            [finding.clause, finding.subject, what, rules.capitalised(to), *_kilometres(measure), verdict]
+        )
     if rows:
         yield Table(
             Text("Each source against each of its rules", "各骚扰源与观测设施的距离"),

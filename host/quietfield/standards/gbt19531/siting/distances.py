@@ -125,6 +125,7 @@ def finding(measured: Measure, uncertainty_m: float) -> Finding:
         verdict=decide(exceeded=exceeded, reasons=reasons),
         reasons=tuple(reasons),
         details=details,
+        uncertainty=uncertainty_m / 1000 or None,
     )
 
 
@@ -138,7 +139,7 @@ def unlisted_kinds(measures: Sequence[Measure], station: Station) -> list[Kind]:
     ]
 
 
-NOT_SHOWN_ABSENT = Text(
+_NOT_SHOWN_ABSENT = Text(
     "The survey file says nothing of this kind of source, so it has not been shown absent. Look for it; then "
     "add a [[siting.source]], or name the kind in absent.",
     "测试文件未提及该类骚扰源，不能认定其不存在。应现场调查后添加 [[siting.source]]，或将该类列入 absent。",
@@ -160,6 +161,6 @@ def unlisted_finding(kind: Kind, absent: Collection[Kind]) -> Finding:
         limit=None,
         bound="least",
         verdict="pass" if kind in absent else "inconclusive",
-        reasons=(_DECLARED_ABSENT if kind in absent else NOT_SHOWN_ABSENT,),
+        reasons=(_DECLARED_ABSENT if kind in absent else _NOT_SHOWN_ABSENT,),
         details={"kind": kind, "declared_absent": kind in absent},
     )

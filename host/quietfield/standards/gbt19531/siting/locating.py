@@ -19,7 +19,7 @@ _MOST_NAMED = 12
 
 
 def shapes_of(sources: Sequence[Source], system: System, context: Context) -> list[list[Shape]]:
-    """None for a source that is given by distances. Features that no source takes are noted in the report."""
+    """A source given by distances has none. Features that no source takes are noted in the report."""
     read: dict[str, tuple[DataFile, list[Feature]]] = {}
     taken: set[int] = set()
     located = []

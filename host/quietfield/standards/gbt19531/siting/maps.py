@@ -19,6 +19,7 @@ from .zones import Zone, protection_zones
 _BANDS_KM = (0, 0.45, 3, 100, np.inf)
 _SHOWN = (rules.MAGNETIC_POINT, rules.FIELD_CENTRE, rules.FIELD_ELECTRODE, rules.ARRAY_ELECTRODE)
 _MOST_LABELS = 15
+_MAP_HEIGHT_EMS = 28  # about, in its labels' letters
 
 
 def maps(
@@ -56,7 +57,17 @@ def _map(
             if not part.is_empty:
                 words = Text("Zone with a source inside", "有骚扰源进入的保护区")
                 marks.append(Area(*_strokes(part.exterior), words, "warning"))
-    marks += _sources(station, measures, geometries, view)
+    measures = sorted(measures, key=lambda each: (each.distance_km or 0) - each.rule.least_km)
+    shown = {
+        each.source.name: shapely.GeometryCollection(
+            list(
+                shapely.get_parts(shapely.intersection(shapely.get_parts(geometries[each.source.name]), view))
+            )
+        )
+        for each in measures
+    }
+    marks += _sources(measures, shown)
+    marks += _labels(shown, [*(area.boundary for area in areas.values()), shapely.MultiPoint(places)], view)
     marks += _facilities(station, in_full=half < 10 * np.ptp(places, axis=0).max())
 
     least_km = [zone.rule.least_km for each in band.values() for zone in each]
@@ -74,29 +85,30 @@ def _map(
     )
 
 
-def _sources(
-    station: Station,
-    measures: Sequence[Measure],
-    geometries: Mapping[str, shapely.Geometry],
-    view: shapely.Geometry,
-) -> Iterator[Mark]:
-    labelled: set[str] = set()
-    drawn: set[tuple[str, rules.Category]] = set()
-    for each in sorted(measures, key=lambda each: (each.distance_km or 0) - each.rule.least_km):
-        name, words = each.source.name, each.category.words
-        if (name, each.category) in drawn or each.nearest is None:
-            continue
-        drawn.add((name, each.category))
-        parts = shapely.get_parts(shapely.intersection(shapely.get_parts(geometries[name]), view))
+def _sources(measures: Sequence[Measure], shown: Mapping[str, shapely.Geometry]) -> Iterator[Curve]:
+    for name, words in dict.fromkeys((each.source.name, each.category.words) for each in measures):
+        parts = shapely.get_parts(shown[name])
         is_point = shapely.get_dimensions(parts) == 0
         for style, chosen in (("points", parts[is_point]), ("line", parts[~is_point])):
             if shapely.get_num_coordinates(chosen).any():
                 strokes = _strokes(shapely.GeometryCollection(list(chosen)))
                 yield Curve(*strokes, words, "points" if style == "points" else "line")
-        nearest = station.plane.project(each.nearest[None])[0]
-        if view.contains(shapely.Point(nearest)) and name not in labelled and len(labelled) < _MOST_LABELS:
-            labelled.add(name)
-            yield Label(nearest[0] / 1000, nearest[1] / 1000, name)
+
+
+def _labels(
+    shown: Mapping[str, shapely.Geometry], drawn: Sequence[shapely.Geometry], view: shapely.Geometry
+) -> Iterator[Label]:
+    """Each name goes on its source, as near to the station as there is clear room above and to the right."""
+    em = (view.bounds[3] - view.bounds[1]) / _MAP_HEIGHT_EMS
+    taken = [*drawn, *shown.values()]
+    for name, source in [each for each in shown.items() if not each[1].is_empty][:_MOST_LABELS]:
+        x, y = shapely.get_coordinates(shapely.segmentize(source, em)).T
+        width = sum(0.6 if letter.isascii() else 1 for letter in name)
+        boxes = shapely.box(x + em / 3, y + em / 3, x + (1 + width) * em, y + 1.8 * em)
+        crossings = sum(shapely.intersects(boxes, each) for each in taken) + ~shapely.within(boxes, view)
+        best = np.lexsort((np.hypot(x, y), crossings))[0]
+        taken.append(boxes[best])
+        yield Label(x[best] / 1000, y[best] / 1000, name)
 
 
 def _facilities(station: Station, *, in_full: bool) -> Iterator[Mark]:
@@ -106,8 +118,7 @@ def _facilities(station: Station, *, in_full: bool) -> Iterator[Mark]:
     for target in _SHOWN:
         if found := station.of(target):
             east, north = station.plane.project(np.array([facility.at for facility in found])).T / 1000
-            words = Text(target.words.en.capitalize(), target.words.zh)
-            yield Curve(east, north, words, "points", "muted")
+            yield Curve(east, north, rules.capitalised(target.words), "points", "muted")
 
 
 def _strokes(geometry: shapely.Geometry) -> tuple[Floats, Floats]:

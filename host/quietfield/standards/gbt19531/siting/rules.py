@@ -106,6 +106,10 @@ KINDS: dict[Kind, Scope] = {
 }
 
 
+def capitalised(words: Text) -> Text:
+    return Text(words.en[0].upper() + words.en[1:], words.zh)
+
+
 def _category(kind: Kind, *rules: tuple[str, Target, float], words: Text | None = None) -> Category:
     # Rounded to a micrometre, so that 0.4 * 30 A is 12 km and no more.
     kept = tuple(Rule(clause, target, round(least_km, 9)) for clause, target, least_km in rules)

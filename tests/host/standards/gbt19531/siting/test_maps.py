@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quietfield import InputError
+from quietfield.document import Figure, Label
 from quietfield.readers.files import DataFile
 from quietfield.readers.maps import read_features
 from quietfield.standards.gbt19531.siting.coordinates import from_wgs84, to_wgs84
@@ -176,3 +177,14 @@ def test_any_json_gives_positions_in_range_or_an_input_error(tmp_path_factory, k
     with contextlib.suppress(InputError):
         for each in read_features(DataFile(path, "any.json")):
             assert all((np.abs(ring) <= (180, 90)).all() for shape in each.shapes for ring in shape.rings)
+
+
+def test_a_road_is_named_on_the_map_clear_of_the_zones_that_it_passes():
+    road = {"kind": "road", "grade": 4, "line": [moved(POINT, -320, north) for north in (-2000, 2000)]}
+    blocks = assess(
+        road, observations=["geomagnetic"], coordinates="wgs84", geomagnetic={"point": POINT}
+    ).blocks()
+    marks = next(each for each in blocks if isinstance(each, Figure)).panels[0].marks
+    (label,) = (each for each in marks if isinstance(each, Label))
+    assert label.x == pytest.approx(-0.32, abs=0.001)
+    assert label.y > 0.2 or label.y < -0.24  # words to its right would otherwise cross the circle of 0.3 km
