@@ -1,20 +1,19 @@
 """What the standards of spot readings all record of their instruments and weather, and the conditions they share."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Self
 
 from pydantic import Field
 
 from quietfield.document import Block, Table
+from quietfield.field_log import FieldLog, Level
 from quietfield.findings import Condition
 from quietfield.section import Keys
 from quietfield.sources.base import Moment
-from quietfield.text import Text, Words, figure
+from quietfield.text import ABSENT, Text, Words, compared, figure, figure_or_dash
 
 UNDECLARED = Text("Undeclared", "未声明")
-_MOST_ROWS_MET = 3
 
 
 class Weather(Keys):
@@ -33,11 +32,11 @@ class Weather(Keys):
         unstated = (key for key in (*Weather.model_fields, *keys) if getattr(self, key) is None)
         return self.model_copy(update={key: getattr(section, key) for key in unstated})
 
-    def weather_rows(self) -> list[list[Words]]:
+    def weather_rows(self) -> list[tuple[Words, Words]]:
         return [
-            [Text("Date of the test", "测量日期"), stated(self.day)],
-            [Text("Temperature", "温度"), stated(self.temperature_c, "°C")],
-            [Text("Relative humidity", "相对湿度"), stated(self.humidity_percent, "%")],
+            (Text("Date of the test", "测量日期"), stated(self.day)),
+            (Text("Temperature", "温度"), stated(self.temperature_c, "°C")),
+            (Text("Relative humidity", "相对湿度"), stated(self.humidity_percent, "%")),
         ]
 
 
@@ -71,11 +70,17 @@ class FieldInstrument(Keys):
         return Condition(
             clause,
             Text("Calibration valid on the day of the test", "仪器在校准或检定有效期内"),
-            None if until is None else Text(f"valid until {until}", f"有效期至 {until}"),
+            None if until is None else Text(f"to {until}", f"至 {until}"),
             None if until is None else day <= until,
             remedy,
             self.label,
         )
+
+
+def last_day_of(log: FieldLog, zone: tzinfo) -> date:
+    return datetime.fromtimestamp(
+        min(max(log.times[-1], 86400), 2**32), zone
+    ).date()  # as far as Windows converts
 
 
 def instrument_table(instruments: Sequence[FieldInstrument]) -> Table:
@@ -95,7 +100,7 @@ def instrument_table(instruments: Sequence[FieldInstrument]) -> Table:
 
 def without_blank_columns(blocks: Iterable[Block]) -> list[Block]:
     def trimmed(table: Table) -> Table:
-        kept = [at for at in range(len(table.header)) if any(row[at] != "—" for row in table.rows)]
+        kept = [at for at in range(len(table.header)) if any(row[at] != ABSENT for row in table.rows)]
         return Table(
             table.caption, [table.header[at] for at in kept], [[r[at] for at in kept] for r in table.rows]
         )
@@ -113,6 +118,13 @@ def stated(value: float | str | date | None, unit: str = "") -> Words:
     if value is None or value == "":
         return UNDECLARED
     return f"{figure(value)} {unit}".strip() if isinstance(value, float | int) else str(value)
+
+
+def beside_limit(level: Level | None, limit: float | None) -> tuple[str, str]:
+    """The cells of a reading and its limit."""
+    if level is None or level.over:
+        return str(level or ABSENT), figure_or_dash(limit)
+    return compared(level.value, limit)
 
 
 def _unmet(subject: str, requirement: Text) -> Text:
@@ -141,23 +153,16 @@ def bounded(
     *,
     least: float = -float("inf"),
     most: float = float("inf"),
+    remedy: Text | None = None,
 ) -> Condition:
     """A condition on a figure that the survey file states."""
-    actual, met = (None, None) if value is None else (stated(value, unit), least <= value <= most)
-    return Condition(clause, requirement, actual, met, _unmet(subject, requirement), subject)
+    remedy = remedy or _unmet(subject, requirement)
+    if value is None:
+        return Condition(clause, requirement, None, None, remedy, subject)
+    actual, _ = compared(value, least if value < least else most)
+    return Condition(clause, requirement, f"{actual} {unit}".strip(), least <= value <= most, remedy, subject)
 
 
-def condensed(conditions: Iterable[Condition]) -> list[Condition]:
-    """In the order of the clauses, with one row for a requirement that many subjects meet, or leave undeclared."""
-    groups: dict[tuple[str, Text, bool | None], list[Condition]] = {}
-    for condition in dict.fromkeys(conditions):
-        groups.setdefault((condition.clause, condition.requirement, condition.met), []).append(condition)
-    rows = []
-    for (_, _, met), group in sorted(groups.items(), key=lambda item: item[0][0]):
-        if met is False or len(group) <= _MOST_ROWS_MET:
-            rows += group
-        else:
-            alike = len({condition.actual for condition in group}) == 1
-            many = Text(f"met in all {len(group)}", f"{len(group)} 项均满足") if met else None
-            rows.append(replace(group[0], subject="", actual=group[0].actual if alike else many))
-    return rows
+def by_clause(conditions: Iterable[Condition]) -> list[Condition]:
+    """Each once, in the order of the clauses."""
+    return sorted(dict.fromkeys(conditions), key=lambda condition: condition.clause)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from quietfield.field_units import convert
-from quietfield.findings import Condition, Finding, decide, unmet
+from quietfield.findings import Condition, Finding, conclude, unmet
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import bounded, declared
 from quietfield.text import Text, figure
@@ -61,18 +61,16 @@ class Calibration:
                     f"{name} 的偏差大于 5 % 但未超过 10 %，按 B.3 c) 无法判定，应调整后重新校准。",
                 )
             )
-        return Finding(
-            standard=STANDARD,
-            clause=rules.RULES[self.meter].clause,
-            subject=f"{name}, {self.quantity}",
-            quantity=Text("Calibration, largest deviation", "校准偏差（最大值）"),
-            value=worst,
-            unit="%",
-            limit=rules.PASSES_WITHIN_PERCENT,
-            verdict=decide(
-                exceeded=verdict == "fail" and bool(counted) and not unmet(self.setup), reasons=reasons
-            ),
-            reasons=tuple(reasons),
+        return conclude(
+            STANDARD,
+            rules.RULES[self.meter].clause,
+            f"{name}, {self.quantity}",
+            Text("Calibration, largest deviation", "校准偏差（最大值）"),
+            worst,
+            "%",
+            rules.PASSES_WITHIN_PERCENT,
+            reasons=reasons,
+            exceeded=verdict == "fail" and bool(counted) and not unmet(self.setup),
             details={
                 "points": [s._asdict() | {"deviation_percent": s.deviation_percent} for s in self.steps]
             },

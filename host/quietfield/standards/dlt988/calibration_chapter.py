@@ -7,7 +7,7 @@ import numpy as np
 from quietfield.document import Area, Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Table
 from quietfield.findings import VERDICT_WORDS
 from quietfield.standards import gb8702
-from quietfield.text import Text, Words, figure
+from quietfield.text import ABSENT, Text, Words, figure
 
 from . import calibration_rules as rules
 from . import coils
@@ -33,16 +33,21 @@ def blocks(calibration: Calibration) -> Iterator[Block]:
     header += [Text("Reading", "仪器读数"), Text("Deviation (%)", "偏差（%）"), Text("Verdict", "判定")]
     rows: list[list[Words]] = [
         [
-            step.axis or "—",
+            step.axis or ABSENT,
             *map(figure, (step.full_scale, step.drive, step.calculated, step.reading)),
-            f"{step.deviation_percent:+.2f}",
+            _deviation(step.deviation_percent),
             VERDICT_WORDS[rules.verdict(calibration.meter, step.deviation_percent)]
             if calibration.counts(step)
-            else "—",
+            else ABSENT,
         ]
         for step in calibration.steps
     ]
     yield Table(Text(f"Calibration points, in {unit}", f"各校准点结果（单位 {unit}）"), header, rows)
+
+
+def _deviation(percent: float) -> str:
+    """In full where two decimals would put it on a threshold."""
+    return f"{percent:+.2f}" if abs(round(percent, 2)) not in (5, 10) else f"{percent:+.10g}"
 
 
 def _plates(keys: PlateCalibration) -> Iterator[Block]:
@@ -76,9 +81,9 @@ def _coils(keys: CoilCalibration) -> Iterator[Block]:
         corners = np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]]) / 2
         marks.append(Curve(corners[0] * coil.width_m, corners[1] * coil.length_m, wires, tone="muted"))
     caption = Text("Uniform region in the central plane", "线圈中央平面的均匀区域")
-    yield Figure(caption, "x (m)", [Panel("y (m)", marks)], "map")
+    yield Figure(caption, "x (m)", [Panel("y (m)", marks)], "map", sketch=True)
     reach = coils.uniform_reach_m(made, np.c_[across, flat, up], _DRAWN_WITHIN_PERCENT)
     marks = [Area(reach * across, centre + reach * up, uniform, "good")]
     marks += [Curve([-c.width_m / 2, c.width_m / 2], [c.z_m, c.z_m], wires, tone="muted") for c in made]
     caption = Text("Uniform region along the axis", "磁场均匀区域纵剖面")
-    yield Figure(caption, "x (m)", [Panel("z (m)", marks)], "map")
+    yield Figure(caption, "x (m)", [Panel("z (m)", marks)], "map", sketch=True)

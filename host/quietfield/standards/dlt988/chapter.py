@@ -6,14 +6,24 @@ from itertools import groupby, zip_longest
 
 import numpy as np
 
-from quietfield.document import Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Rule, Span, Table
+from quietfield.document import (
+    Block,
+    Curve,
+    Facts,
+    Figure,
+    Heading,
+    Mark,
+    Panel,
+    Paragraph,
+    Rule,
+    Span,
+    Table,
+)
 from quietfield.findings import VERDICT_WORDS, Finding
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import UNDECLARED, instrument_table, stated
-from quietfield.text import Text, Words, figure
+from quietfield.text import ABSENT, Text, Words, compared, figure, within
 
-from .conditions import is_at_substation
-from .judgement import is_inside
 from .keys import Line, Place, Profile, Substation, Survey
 from .points import Point, Run
 
@@ -29,22 +39,21 @@ _KINDS = {
     "other": Text("under the line", "线下其他位置"),
 }
 _LONGEST_TABLE = 16
-_RECORD = [Text("Item", "项目"), Text("Record", "记录")]
 
 
 def blocks(survey: Survey, judged: Mapping[Run, Finding], zone: tzinfo) -> Iterator[Block]:
     sets = [list(runs) for _, runs in groupby(judged, lambda run: run.where.name)]
     yield Heading(Text("Plant, circumstances and instruments", "被测对象、测量条件与仪器"))
-    if survey.line or any(run.where.kind in ("cross-section", "other") for run in judged):
+    if survey.line or any(run.where.is_under_a_line for run in judged):
         yield _line(survey.line or Line())
-    if survey.substation or any(is_at_substation(run.where) for run in judged):
+    if survey.substation or any(run.where.is_at_a_substation for run in judged):
         yield _substation(survey.substation or Substation())
     if sets:
         yield _circumstances([runs[0] for runs in sets], zone)
     yield instrument_table(survey.instrument)
     for runs in sets:
         where, kind = runs[0].where, _KINDS[runs[0].where.kind]
-        yield Heading(Text(f"{where.name}: {kind.en}", f"{where.name}：{kind.zh}"))
+        yield Heading(within(where.name, kind))
         yield from (Paragraph(text) for text in (where.description, where.height_reason) if text)
         yield from (Paragraph(_summary(run, judged[run])) for run in runs)
         if isinstance(where, Profile):
@@ -52,29 +61,29 @@ def blocks(survey: Survey, judged: Mapping[Run, Finding], zone: tzinfo) -> Itera
         yield _readings(where, runs)
 
 
-def _line(line: Line) -> Table:
-    rows: list[list[Words]] = [
-        [Text("Line", "线路名称"), stated(line.name)],
-        [Text("Arrangement of the conductors", "导线排列情况"), stated(line.arrangement)],
-        [Text("Height of the conductors", "导线高度"), stated(line.conductor_height_m, "m")],
-        [Text("Distance between phases", "相间距离"), stated(line.phase_spacing_m, "m")],
-        [Text("Type of conductor", "导线型号"), stated(line.conductor_type)],
-        [Text("Conductors in a bundle", "导线分裂数"), stated(line.bundle)],
-        [Text("Voltage", "线路电压"), stated(line.voltage_kv, "kV")],
-        [Text("Current", "线路电流"), stated(line.current_a, "A")],
+def _line(line: Line) -> Facts:
+    rows = [
+        (Text("Line", "线路名称"), stated(line.name)),
+        (Text("Arrangement of the conductors", "导线排列情况"), stated(line.arrangement)),
+        (Text("Height of the conductors", "导线高度"), stated(line.conductor_height_m, "m")),
+        (Text("Distance between phases", "相间距离"), stated(line.phase_spacing_m, "m")),
+        (Text("Type of conductor", "导线型号"), stated(line.conductor_type)),
+        (Text("Conductors in a bundle", "导线分裂数"), stated(line.bundle)),
+        (Text("Voltage", "线路电压"), stated(line.voltage_kv, "kV")),
+        (Text("Current", "线路电流"), stated(line.current_a, "A")),
     ]
-    return Table(Text("The line", "线路参数"), _RECORD, rows)
+    return Facts(Text("The line", "线路参数"), rows)
 
 
-def _substation(station: Substation) -> Table:
-    rows: list[list[Words]] = [
-        [Text("Substation", "变电站名称"), stated(station.name)],
-        [Text("Layout at the points", "测量位置处的设备布置"), stated(station.layout)],
-        [Text("Equipment", "设备名称"), stated(station.equipment)],
-        [Text("Bus voltage", "母线电压"), stated(station.bus_voltage_kv, "kV")],
-        [Text("Bus current", "母线电流"), stated(station.bus_current_a, "A")],
+def _substation(station: Substation) -> Facts:
+    rows = [
+        (Text("Substation", "变电站名称"), stated(station.name)),
+        (Text("Layout at the points", "测量位置处的设备布置"), stated(station.layout)),
+        (Text("Equipment", "设备名称"), stated(station.equipment)),
+        (Text("Bus voltage", "母线电压"), stated(station.bus_voltage_kv, "kV")),
+        (Text("Bus current", "母线电流"), stated(station.bus_current_a, "A")),
     ]
-    return Table(Text("The substation", "变电站参数"), _RECORD, rows)
+    return Facts(Text("The substation", "变电站参数"), rows)
 
 
 def _circumstances(runs: Sequence[Run], zone: tzinfo) -> Table:
@@ -97,7 +106,7 @@ def _summary(run: Run, found: Finding) -> Text:
     name, unit, top = gb8702.NAMES[run.quantity], gb8702.PRINTED_UNITS[run.quantity], run.largest
     if top is None or top.value is None:
         return Text(f"{name.en}: no value.", f"{name.zh}：无有效读数。")
-    value, limit, verdict = figure(top.value), figure(found.limit or 0), VERDICT_WORDS[found.verdict]
+    (value, limit), verdict = compared(top.value, found.limit), VERDICT_WORDS[found.verdict]
     if any(point.levels.over_range.any() for point in run.points):
         value = f">{value}"
     en = f"{name.en}: the largest value is {value} {unit} ({top.label}), and the limit is {limit} {unit}."
@@ -147,9 +156,9 @@ def _readings(where: Profile | Place, runs: Sequence[Run]) -> Table:
 
     def cells(point: Point | None, repeats: bool) -> list[str]:
         if point is None:
-            return ["—"] * (1 + repeats)
+            return [ABSENT] * (1 + repeats)
         value = str(point.levels) if point.value is None or point.levels.count == 1 else figure(point.value)
-        return [str(point.levels) if point.levels.count > 1 else "—"] * repeats + [value]
+        return [str(point.levels) if point.levels.count > 1 else ABSENT] * repeats + [value]
 
     rows: list[list[Words]] = []
     every = sorted((point for run in runs for point in run.points), key=lambda point: point.distance_m or 0)
@@ -182,7 +191,10 @@ def readings(judged: Mapping[Run, Finding], has_coils: bool) -> list[Text]:
             "且应给出警示和防护指示标志（GB 8702-2014 表 1 注 4）。",
         ),
         (
-            any(is_inside(run.where) and f.standard == gb8702.STANDARD for run, f in judged.items()),
+            any(
+                run.where.is_inside_a_substation and f.standard == gb8702.STANDARD
+                for run, f in judged.items()
+            ),
             "GB 8702 protects the public. It is applied inside the substation because no other limit is given.",
             "GB 8702 规定的是公众曝露限值；测试文件未给出其他限值，变电站内也按该限值评价。",
         ),

@@ -6,7 +6,7 @@ from quietfield.findings import VERDICT_WORDS, Condition, Verdict
 from quietfield.standards.field_instrument import FieldInstrument, bounded, declared, stated
 from quietfield.text import Text
 
-from .keys import Line, Place, Profile, Substation, Survey
+from .keys import Line, Profile, Substation, Survey
 from .points import Point, Run
 
 MOST_HUMIDITY_PERCENT = 80  # 5.1.3
@@ -62,7 +62,7 @@ def _height(run: Run) -> Condition:
             "Probe 1 m to 2 m high, or at another height for a stated reason",
             "探头高度 1 m～2 m，或按需要采用其他高度",
         ),
-        stated(height, "m"),
+        None if height is None else stated(height, "m"),
         None if height is None else 1 <= height <= 2 or bool((where.height_reason or "").strip()),
         Text(
             f"{where.name}: the probe was not 1 m to 2 m high. Measure at 1.5 m, or give height_reason.",
@@ -92,16 +92,10 @@ def _clearance(run: Run) -> list[Condition]:
         case "building":
             walls = Text("At the centre, at least 1 m from fixed objects", "位于平面中心，距固定物体至少 1 m")
             return [bounded("5.4.2", walls, metres, "m", subject, least=1)]
-        case "equipment" if run.quantity == "E":
-            return [
-                about(
-                    "5.5.1", Text("Probe 2.5 m from the equipment's casing", "探头距设备外壳边界 2.5 m"), 2.5
-                )
-            ]
         case "equipment":
-            return [
-                about("5.5.1", Text("Probe 1 m from the equipment's casing", "探头距设备外壳边界 1 m"), 1)
-            ]
+            wanted = 2.5 if run.quantity == "E" else 1
+            casing = Text(f"Probe {wanted} m from the equipment's casing", f"探头距设备外壳边界 {wanted} m")
+            return [about("5.5.1", casing, wanted)]
         case "fence":
             lines = Text("At least 20 m from lines that enter or leave", "距进出线边导线地面投影不少于 20 m")
             return [
@@ -113,7 +107,7 @@ def _clearance(run: Run) -> list[Condition]:
 
 def of_site(run: Run) -> list[Condition]:
     where, found = run.where, []
-    if where.kind in ("cross-section", "other"):
+    if where.is_under_a_line:
         clear = Text(
             "Flat open ground, clear of trees and other lines", "地势平坦、远离树木且无其他线路的空地"
         )
@@ -126,21 +120,13 @@ def of_site(run: Run) -> list[Condition]:
             "Warning signs stand where 10 kV/m applies", "适用 10 kV/m 限值的场所设有警示和防护指示标志"
         )
         found.append(declared("GB 8702, 4.1", signs, where.warning_signs, where.name))
-    stated_both = where.height_m is not None and where.humidity_percent is not None
-    found.append(
-        Condition(
-            "6",
-            Text("The probe's height and the humidity are recorded", "已记录探头高度和环境湿度"),
-            Text("yes", "是") if stated_both else Text("no", "否"),
-            stated_both,
-            Text(
-                "The probe's height or the humidity is not recorded. Give height_m and humidity_percent.",
-                "未记录探头高度或环境湿度，应填写 height_m 和 humidity_percent。",
-            ),
-            where.name,
-        )
+    both = Text("The probe's height and the humidity are recorded", "已记录探头高度和环境湿度")
+    remedy = Text(
+        "The probe's height or the humidity is not recorded. Give height_m and humidity_percent.",
+        "未记录探头高度或环境湿度，应填写 height_m 和 humidity_percent。",
     )
-    return found
+    is_stated = None not in (where.height_m, where.humidity_percent)
+    return [*found, declared("6", both, is_stated, where.name, remedy=remedy)]
 
 
 def _named(points: Sequence[Point]) -> str:
@@ -160,7 +146,9 @@ def of_points(run: Run) -> list[Condition]:
                 "Each point has a stable reading, or five one-minute readings",
                 "各点取稳定读数或 5 min 读数的平均值",
             ),
-            f"{len(run.points) - len(unsettled)} / {len(run.points)}",
+            Text(f"{len(unsettled)} without", f"缺 {len(unsettled)} 点")
+            if unsettled or not run.points
+            else Text("every point", "各测点均满足"),
             bool(run.points) and not unsettled,
             Text(
                 f"{subject}: the reading is missing or not stable at {_named(unsettled) or 'every point'}. Read "
@@ -210,10 +198,6 @@ def of_instruments(
     return found
 
 
-def is_at_substation(where: Profile | Place) -> bool:
-    return where.kind in ("decay", "substation", "equipment", "fence")
-
-
 def of_records(survey: Survey, runs: Sequence[Run]) -> list[Condition]:
     """What clause 6 wants written down. What is missing is listed, and changes no verdict."""
 
@@ -228,10 +212,10 @@ def of_records(survey: Survey, runs: Sequence[Run]) -> list[Condition]:
             [*when, *models],
         )
     ]
-    if any(run.where.kind in ("cross-section", "other") for run in runs):
+    if any(run.where.is_under_a_line for run in runs):
         values = (survey.line or Line()).model_dump(exclude={"name"}).values()
         found.append(recorded(Text("The line's parameters are recorded", "已记录线路参数"), list(values)))
-    if any(is_at_substation(run.where) for run in runs):
+    if any(run.where.is_at_a_substation for run in runs):
         station = survey.substation or Substation()
         facts = (station.layout, station.equipment, station.bus_voltage_kv, station.bus_current_a)
         found.append(recorded(Text("The substation's parameters are recorded", "已记录变电站参数"), facts))

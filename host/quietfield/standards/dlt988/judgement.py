@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from quietfield.findings import Condition, Finding, Verdict, decide, unmet
+from quietfield.findings import Condition, Finding, Verdict, conclude, unmet
 from quietfield.standards import gb8702
 from quietfield.text import Text
 
 from . import conditions, profiles
-from .keys import Place, Profile, Survey
+from .keys import Profile, Survey
 from .points import Run
 
 NAMES = {
@@ -23,12 +23,8 @@ class Limit(NamedTuple):
     clause: str
 
 
-def is_inside(where: Profile | Place) -> bool:
-    return where.kind in ("substation", "equipment")
-
-
 def limit_of(run: Run, survey: Survey) -> Limit:
-    if is_inside(run.where) and (station := survey.substation):
+    if run.where.is_inside_a_substation and (station := survey.substation):
         own = station.electric_limit_v_per_m if run.quantity == "E" else station.magnetic_limit_ut
         if own is not None:
             return Limit(own, station.limit_source, "—")
@@ -49,16 +45,16 @@ def judge(
     is_sound = not unmet(probe + leakage if run.quantity == "E" else probe)
     exceeded = is_sound and any(point.exceeds(limit.value) for point in run.points)
     top = run.largest
-    finding = Finding(
-        standard=limit.standard,
-        clause=limit.clause,
-        subject=run.subject,
-        quantity=NAMES[run.quantity],
-        value=top.value if top else None,
-        unit=gb8702.UNITS[run.quantity],
-        limit=limit.value,
-        verdict=decide(exceeded=exceeded, reasons=unmet(every)),
+    finding = conclude(
+        limit.standard,
+        limit.clause,
+        run.subject,
+        NAMES[run.quantity],
+        top.value if top else None,
+        gb8702.UNITS[run.quantity],
+        limit.value,
         reasons=unmet(every),
+        exceeded=exceeded,
         details={
             "largest_at": top.label if top else None,
             "points": [
@@ -81,14 +77,5 @@ def missing(runs: Sequence[Run]) -> Iterator[Finding]:
                 f"{where.name} has no readings of {quantity}. GB 8702 limits both fields: measure it too.",
                 f"{where.name} 缺少 {quantity} 的测量数据。GB 8702 要求同时限制电场强度和磁感应强度，应补测。",
             )
-            yield Finding(
-                standard=gb8702.STANDARD,
-                clause="4.1",
-                subject=f"{where.name}, {quantity}",
-                quantity=NAMES[quantity],
-                value=None,
-                unit="",
-                limit=None,
-                verdict="inconclusive",
-                reasons=(reason,),
-            )
+            subject = f"{where.name}, {quantity}"
+            yield conclude(gb8702.STANDARD, "4.1", subject, NAMES[quantity], None, "", None, reasons=[reason])

@@ -80,6 +80,19 @@ class Points(Circumstances, FileKeys):
     magnetic: FieldReadings | None = None
     open_land: bool = False
     warning_signs: bool | None = None
+    kind: str  # a profile and a place each have their own
+
+    @property
+    def is_under_a_line(self) -> bool:
+        return self.kind in ("cross-section", "other")
+
+    @property
+    def is_inside_a_substation(self) -> bool:
+        return self.kind in ("substation", "equipment")
+
+    @property
+    def is_at_a_substation(self) -> bool:
+        return self.is_inside_a_substation or self.kind in ("decay", "fence")
 
     @model_validator(mode="after")
     def _has_readings(self) -> Self:
@@ -138,7 +151,7 @@ class Place(Points):
     line_distance_m: float | None = Field(None, ge=0)
 
     @model_validator(mode="after")
-    def _is_under_a_line(self) -> Self:
+    def _has_its_points(self) -> Self:
         if self.open_land and self.kind != "other":
             raise ValueError(f"open_land is for the ground under a line, not for a {self.kind}. Remove it")
         if (self.point is None) == (self.file is None):

@@ -4,7 +4,7 @@ from quietfield.context import Context
 from quietfield.document import Block
 from quietfield.findings import Verdict, overall
 from quietfield.section import Assessment, Section
-from quietfield.standards.field_instrument import condensed, without_blank_columns
+from quietfield.standards.field_instrument import by_clause, without_blank_columns
 
 from . import FULL_TITLE, TITLE, calibration, calibration_chapter, chapter, conditions, judgement, loading
 from .keys import Profile, Survey
@@ -44,7 +44,7 @@ class PowerLine(Survey, Section):
                 *judgement.missing(list(judged)),
                 *(each.finding for each in calibrations),
             ],
-            conditions=condensed(every),
+            conditions=by_clause(every),
             readings=chapter.readings(judged, bool(self.coil_calibration)),
             blocks=blocks,
         )

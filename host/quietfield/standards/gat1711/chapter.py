@@ -5,11 +5,11 @@ from datetime import datetime, tzinfo
 
 import numpy as np
 
-from quietfield.document import Block, Heading, Paragraph, Table
+from quietfield.document import Block, Facts, Heading, Paragraph, Table
 from quietfield.findings import VERDICT_WORDS, Finding
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import instrument_table, stated, without_blank_columns
-from quietfield.text import Text, Words, figure
+from quietfield.text import ABSENT, Text, Words, compared, figure, figure_or_dash
 
 from . import drawings
 from .keys import Band, Centre, Position
@@ -45,15 +45,13 @@ def _circumstances(centre: Centre) -> Iterator[Block]:
     yield Heading(Text("Circumstances and instruments", "环境条件与测量仪器"))
     running = {True: Text("Working as usual", "正常工作"), False: Text("Not working as usual", "未正常工作")}
     state = stated("") if centre.equipment_running is None else running[centre.equipment_running]
-    rows: list[list[Words]] = [
+    rows = [
         *centre.weather_rows(),
-        [Text("State of the equipment", "设备工作状态"), centre.equipment_state or state],
-        [Text("Desks in all", "工位总数"), stated(centre.desks)],
-        [Text("Special circumstances", "其他需要说明的情况"), stated(centre.remarks)],
+        (Text("State of the equipment", "设备工作状态"), centre.equipment_state or state),
+        (Text("Desks in all", "工位总数"), stated(centre.desks)),
+        (Text("Special circumstances", "其他需要说明的情况"), stated(centre.remarks)),
     ]
-    yield Table(
-        Text("Circumstances", "环境条件与设备工作状态"), [Text("Item", "项目"), Text("Record", "记录")], rows
-    )
+    yield Facts(Text("Circumstances", "环境条件与设备工作状态"), rows)
     yield instrument_table(centre.instrument)
     if single := ", ".join(each.label for each in centre.instrument if each.three_axis is False):
         yield Paragraph(
@@ -72,7 +70,7 @@ def _positions(centre: Centre, measurements: Sequence[Measurement]) -> Iterator[
             position.name,
             kind,
             stated(position.source_distance_m),
-            position.description or "—",
+            position.description or ABSENT,
         ]
 
     yield Heading(Text("Positions and arrangement", "测量位置与布置"))
@@ -109,10 +107,6 @@ def _verdict(measurement: Measurement, decided: Mapping[Measurement, Finding]) -
     return Text("See E95", "见 E95")
 
 
-def _figure(value: float | None) -> str:
-    return "—" if value is None else figure(value)
-
-
 def _spots(spots: Sequence[SpotReadings], decided: Mapping[Measurement, Finding]) -> Iterator[Table]:
     header = [
         _POSITION,
@@ -128,14 +122,13 @@ def _spots(spots: Sequence[SpotReadings], decided: Mapping[Measurement, Finding]
             worst = max(spot.heights, key=lambda height: spot.heights[height].largest or 0)
             for height, levels in spot.heights.items():
                 top = levels.largest
-                share = _figure(None if top is None else round(100 * top / spot.limit, 2))
                 rows.append(
                     [
                         spot.position,
                         f"{height:g}",
                         str(levels),
-                        ">" * bool(top and levels.over_range.any()) + _figure(top),
-                        share,
+                        ">" * bool(top and levels.over_range.any()) + figure_or_dash(top),
+                        ABSENT if top is None else _percent(top / spot.limit),
                         _verdict(spot, decided) if height == worst else "",
                     ]
                 )
@@ -146,6 +139,12 @@ def _spots(spots: Sequence[SpotReadings], decided: Mapping[Measurement, Finding]
             f"{name.zh}（{band}，单位 {unit}，限值 {limit}）",
         )
         yield Table(caption, header, rows)
+
+
+def _percent(share: float) -> str:
+    """To two decimals, or more where it would else seem to be on the limit or on 30 %."""
+    percent = round(100 * share, 10)
+    return f"{percent:.12g}" if round(percent, 2) in (30, 100) else f"{percent:.2f}"
 
 
 def _logs(
@@ -192,7 +191,6 @@ def _logs(
                 log.subject,
                 gb8702.PRINTED_UNITS[log.quantity],
                 *_statistics(log),
-                _figure(log.limit),
                 _verdict(log, decided),
             ]
             for log in logs
@@ -205,12 +203,13 @@ def _logs(
 
 
 def _statistics(log: Continuous) -> list[str]:
-    """A rank that falls among readings over range is only the least that it can be."""
+    """And the limit. A rank that falls among readings over range is only the least that it can be."""
     found = log.statistics
     over = log.levels.over_range.sum() / max(found.count, 1)
     bounded = (over > 0, over == 1, over > 0.05, over >= 0.5)
-    values = (found.max, found.min, found.e95, found.e50)
-    return [">" * bool(b and v is not None) + _figure(v) for v, b in zip(values, bounded, strict=True)]
+    e95, limit = compared(found.e95, log.limit)
+    values = (figure_or_dash(found.max), figure_or_dash(found.min), e95, figure_or_dash(found.e50))
+    return [*(">" * bool(b and v != ABSENT) + v for v, b in zip(values, bounded, strict=True)), limit]
 
 
 def _harmonics(log: Continuous) -> Table:
@@ -246,7 +245,10 @@ def _sums(sums: Sequence[Finding]) -> Table:
             "按 GB 8702-2014 中 4.2 求和的结果（应不大于 1）",
         ),
         [_POSITION, Text("Terms", "各频率分量"), Text("Sum", "总和"), _VERDICT],
-        [[each.subject, terms(each), _figure(each.value), VERDICT_WORDS[each.verdict]] for each in sums],
+        [
+            [each.subject, terms(each), compared(each.value, 1)[0], VERDICT_WORDS[each.verdict]]
+            for each in sums
+        ],
     )
 
 

@@ -96,7 +96,7 @@ def findings(centre: Centre, measurements: Sequence[Measurement]) -> Iterator[Fi
     for condition in of_positions(centre, measurements):
         if not condition.met:
             name = Text(f"{_SPOTS.en} by {condition.clause}", f"{condition.clause} 规定位置的{_SPOTS.zh}")
-            yield finding("", name, None, "", None, [condition.remedy])
+            yield finding("", name, None, "", None, reasons=[condition.remedy])
 
 
 def _lies_in(band: Band, span: Band) -> bool:
@@ -108,4 +108,4 @@ def _missing(position: str, quantity: str, band: Band) -> Finding:
         f"Spot readings of {quantity} at {band} are missing (5.4). Take five at each of three heights.",
         f"缺少 {band} 的 {quantity} 短时测量结果（5.4），应在三个高度各测量 5 次。",
     )
-    return finding(f"{position}, {quantity} {band}", _SPOTS, None, "", None, [reason])
+    return finding(f"{position}, {quantity} {band}", _SPOTS, None, "", None, reasons=[reason])

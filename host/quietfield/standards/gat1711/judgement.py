@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from quietfield.findings import Finding, decide
+from quietfield.findings import Finding, conclude
 from quietfield.standards import gb8702
-from quietfield.text import Text, figure
+from quietfield.text import Text, compared
 
 from . import STANDARD
 from .measurement import Continuous, Measurement, SpotReadings
@@ -20,31 +20,7 @@ LOGGED_SHARE = 0.5
 
 Unmet = Mapping[Measurement, Sequence[Text]]
 
-
-def finding(
-    subject: str,
-    quantity: Text,
-    value: float | None,
-    unit: str,
-    limit: float | None,
-    reasons: Sequence[Text],
-    *,
-    exceeded: bool = False,
-    details: Mapping[str, Any] | None = None,
-    remarks: Sequence[Text] = (),
-) -> Finding:
-    return Finding(
-        standard=STANDARD,
-        clause="4",
-        subject=subject,
-        quantity=quantity,
-        value=value,
-        unit=unit,
-        limit=limit,
-        verdict=decide(exceeded=exceeded, reasons=reasons),
-        reasons=tuple(dict.fromkeys((*reasons, *remarks))),
-        details=details or {},
-    )
+finding = partial(conclude, STANDARD, "4")
 
 
 def deciding(measurements: Sequence[Measurement], unmet: Unmet) -> dict[Measurement, Finding]:
@@ -112,11 +88,11 @@ def _of_log(log: Continuous, others: Sequence[Measurement], unmet: Sequence[Text
         )
     return finding(
         log.position,
-        log.named("E95", "E95"),
+        log.named(f"{log.band}, E95", f"（{log.band}）E95"),
         found.e95,
         gb8702.UNITS[log.quantity],
         log.limit,
-        reasons,
+        reasons=reasons,
         exceeded=exceeded,
         details={"max": found.max, "min": found.min, "e95": found.e95, "e50": found.e50},
         remarks=remarks,
@@ -126,7 +102,8 @@ def _of_log(log: Continuous, others: Sequence[Measurement], unmet: Sequence[Text
 def _still_needed(spot: SpotReadings, logs: Sequence[Continuous]) -> list[Text]:
     if spot.share <= LOG_OVER_SHARE:
         return []
-    subject, percent = spot.subject, figure(100 * spot.share)
+    subject = spot.subject
+    percent, _ = compared(100 * spot.share, 100 if spot.share > 1 else 100 * LOG_OVER_SHARE)
     reasons = [_remeasure(spot)] if _needs_selective(spot) else []
     if not logs and spot.share > 1:
         reasons.append(
@@ -179,11 +156,12 @@ def _of_spot(spot: SpotReadings, reasons: Sequence[Text]) -> Finding:
     heights = [{"height_m": height, "value": levels.largest} for height, levels in spot.heights.items()]
     return finding(
         spot.subject,
-        spot.named("largest reading", "最大值"),
+        spot.named("largest", "（最大值）"),
         spot.value,
         gb8702.UNITS[spot.quantity],
         spot.limit,
-        reasons,
+        reasons=reasons,
+        exceeded=False,  # clause 6 judges a high one by E95
         details={"quantity": spot.quantity, "band_hz": list(spot.band), "heights": heights},
     )
 
@@ -211,10 +189,10 @@ def of_pulses(measurement: Measurement, unmet: Sequence[Text]) -> Finding | None
         )
     return finding(
         f"{subject} (peak)",
-        measurement.named("instantaneous peak", "瞬时峰值"),
+        measurement.named("instantaneous peak", "（瞬时峰值）"),
         peak,
         gb8702.UNITS[measurement.quantity],
         limit,
-        reasons,
+        reasons=reasons,
         exceeded=over and not uncertain,
     )

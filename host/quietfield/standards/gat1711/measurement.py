@@ -52,7 +52,7 @@ class Measurement(ABC):
 
     def named(self, en: str, zh: str) -> Text:
         name = gb8702.NAMES[self.quantity]
-        return Text(f"{name.en}, {self.band}, {en}", f"{name.zh}（{self.band}）{zh}")
+        return Text(f"{name.en}, {en}", f"{name.zh}{zh}")
 
     def takes_in(self, other: "Measurement") -> bool:
         """The same field at the same place, over at least the other's frequencies."""

@@ -1,7 +1,6 @@
 """The [surveillance_centre] section."""
 
 from dataclasses import replace
-from datetime import datetime
 from typing import Any
 
 from quietfield.context import Context
@@ -12,7 +11,7 @@ from quietfield.findings import unmet
 from quietfield.readers.cells import plain
 from quietfield.section import Assessment, Section
 from quietfield.standards import gb8702
-from quietfield.standards.field_instrument import condensed
+from quietfield.standards.field_instrument import by_clause, last_day_of
 
 from . import FULL_TITLE, TITLE, chapter, completeness, conditions, judgement, summation
 from .keys import Band, Centre, Log, Spot
@@ -42,7 +41,7 @@ class SurveillanceCentre(Centre, Section):
                 *sums,
                 *completeness.findings(self, measurements),
             ],
-            conditions=condensed(every),
+            conditions=by_clause(every),
             readings=chapter.readings(measurements, bool(sums)),
             blocks=lambda: chapter.blocks(self, measurements, decided, sums, context.zone),
         )
@@ -91,7 +90,7 @@ def _continuous(keys: Log, context: Context, place: str) -> Continuous:
         raise InputError(f"{place}: this probe measures 50 Hz and its harmonics. Give frequency_hz = 50.")
     if log.peaks is not None:
         shared["selective"] = bool(keys.selective)
-    last_day = datetime.fromtimestamp(min(max(log.times[-1], 86400), 2**32), context.zone).date()
+    last_day = last_day_of(log, context.zone)
     return Continuous(position=keys.position, log=log, height_m=keys.height_m, last_day=last_day, **shared)
 
 

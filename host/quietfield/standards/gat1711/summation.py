@@ -127,7 +127,7 @@ def _sum(subject: str, name: Text, terms: Sequence[_Term]) -> Finding:
         total,
         "",
         1,
-        reasons,
+        reasons=reasons,
         exceeded=round(sum(term.size for term in terms if term.is_final), 12) > 1,
         details={"terms": [{"band_hz": list(term.band), "value": term.size} for term in terms]},
     )

@@ -2,10 +2,22 @@
 
 from collections.abc import Sequence
 
-from quietfield.document import Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Rule, Table, symbol
+from quietfield.document import (
+    Block,
+    Curve,
+    Facts,
+    Figure,
+    Heading,
+    Mark,
+    Panel,
+    Paragraph,
+    Rule,
+    Table,
+    symbol,
+)
 from quietfield.findings import VERDICT_WORDS, Finding
-from quietfield.standards.field_instrument import Weather, instrument_table
-from quietfield.text import Text, Words, figure
+from quietfield.standards.field_instrument import Weather, beside_limit, instrument_table
+from quietfield.text import ABSENT, Text, Words, compared, figure, figure_or_dash, within
 
 from . import soil
 from .earth import Earth
@@ -17,15 +29,12 @@ from .workroom import Workroom
 
 _POINT, _VERDICT = Text("Point", "测点"), Text("Verdict", "判定")
 _RESISTIVITY = Text("Apparent resistivity (Ω·m)", "视电阻率（Ω·m）")
+_CLASSES: dict[float | None, Words] = {1: Text("1", "第一类"), 2: Text("2", "第二类"), 3: Text("3", "第三类")}
 _MOISTURE = {
     "wet": Text("wet", "较湿"),
     "medium": Text("moderately moist", "中等含水量"),
     "dry": Text("dry", "干燥"),
 }
-
-
-def _cell(value: float | None) -> str:
-    return "—" if value is None else figure(value)
 
 
 def _limit(unit: str) -> Text:
@@ -48,11 +57,10 @@ def workrooms(rooms: Sequence[Workroom], findings: Sequence[Finding]) -> list[Bl
         [
             room.name,
             room.entries()[0].product if room.product.isdigit() else room.product,
-            room.process or "—",
+            room.process or ABSENT,
             ", ".join(dict.fromkeys(found.details["rows"])),
             found.details["zone"],
-            _cell(found.limit),
-            _cell(found.value),
+            *(_CLASSES.get(each, ABSENT) for each in (found.limit, found.value)),
             VERDICT_WORDS[found.verdict],
         ]
         for room, found in zip(rooms, findings, strict=True)
@@ -75,10 +83,10 @@ def transitions(joints: Sequence[Transition], findings: Sequence[Finding]) -> li
         [
             found.subject,
             KINDS[joint.kind][1],
-            joint.measured_from or "—",
-            ", ".join(map(str, joint.readings_in("mohm"))) or "—",
-            _cell(found.details["to_earth_mohm"] if joint.measured_from else None),
-            _cell(found.limit),
+            joint.measured_from or ABSENT,
+            ", ".join(map(str, joint.readings_in("mohm"))) or ABSENT,
+            figure_or_dash(found.details["to_earth_mohm"] if joint.measured_from else None),
+            figure_or_dash(found.limit),
             VERDICT_WORDS[found.verdict],
         ]
         for joint, found in zip(joints, findings, strict=True)
@@ -102,12 +110,11 @@ def earths(grids: Sequence[Earth], findings: Sequence[Finding]) -> list[Block]:
     rows: list[list[Words]] = [
         [
             grid.name or "",
-            *map(_cell, (grid.diagonal_m, grid.current_electrode_m, grid.potential_electrode_m)),
-            ", ".join(map(str, grid.levels)) or "—",
-            _cell(grid.spread_percent),
-            str(grid.level or "—"),
-            _cell(grid.limit_ohm),
-            next(verdicts) if grid.is_judged_at_power_frequency else "—",
+            *map(figure_or_dash, (grid.diagonal_m, grid.current_electrode_m, grid.potential_electrode_m)),
+            ", ".join(map(str, grid.levels)) or ABSENT,
+            figure_or_dash(grid.spread_percent),
+            *beside_limit(grid.level, grid.limit_ohm),
+            next(verdicts) if grid.is_judged_at_power_frequency else ABSENT,
         ]
         for grid in grids
     ]
@@ -126,7 +133,8 @@ def earths(grids: Sequence[Earth], findings: Sequence[Finding]) -> list[Block]:
                     [
                         each.subject,
                         each.clause,
-                        *map(_cell, (*(each.details[key] for key in keys), each.value, each.limit)),
+                        *(figure_or_dash(each.details[key]) for key in keys),
+                        *compared(each.value, each.limit),
                         VERDICT_WORDS[each.verdict],
                     ]
                     for each in impulses
@@ -154,30 +162,40 @@ def sounding(keys: Sounding, rows: Sequence[Row], found: Finding) -> list[Block]
         [
             str(row.number),
             Text("Wenner", "等距法") if row.is_wenner else Text("Schlumberger", "非等距法"),
-            *map(_cell, (row.outer_m, None, None) if row.is_wenner else (None, row.outer_m, row.inner_m)),
-            *map(_cell, (row.depth_m, row.resistance_ohm)),
-            *map(_cell, (row.resistivity_ohm_m, row.stated_ohm_m)),
-            row.conflict or "—",
+            *map(
+                figure_or_dash,
+                (row.outer_m, None, None) if row.is_wenner else (None, row.outer_m, row.inner_m),
+            ),
+            *map(figure_or_dash, (row.depth_m, row.resistance_ohm)),
+            *map(figure_or_dash, (row.resistivity_ohm_m, row.stated_ohm_m)),
+            row.conflict or ABSENT,
         ]
         for row in rows
     ]
     return [
         Heading(title),
         Paragraph(_summary(keys, found)),
-        _curve(title, rows, found),
-        Table(title, header, cells),
+        _curve(
+            within(keys.name, Text("apparent resistivity against spacing", "视电阻率随电极间距的变化")),
+            rows,
+            found,
+        ),
+        Table(within(keys.name, Text("readings of the sounding", "土壤电阻率测量数据")), header, cells),
     ]
 
 
 def _summary(keys: Sounding, found: Finding) -> Text:
-    highest, factor = _cell(found.details["highest_measured_ohm_m"]), found.details["seasonal_factor"]
+    highest, factor = (
+        figure_or_dash(found.details["highest_measured_ohm_m"]),
+        found.details["seasonal_factor"],
+    )
     en, zh = f"The highest apparent resistivity is {highest} Ω·m.", f"最大视电阻率为 {highest} Ω·m。"
     if keys.soil_type and keys.moisture:
         kind, state = soil.SOIL_WORDS[keys.soil_type], _MOISTURE[keys.moisture]
         en, zh = f"{en} The soil is {kind.en}, {state.en}.", f"{zh}土壤为{kind.zh}，测量时状态为{state.zh}。"
     if factor:
-        en += f" With ψ = {factor:g}, the value for design is {_cell(found.value)} Ω·m."
-        zh += f"取 ψ = {factor:g}，季节修正后为 {_cell(found.value)} Ω·m。"
+        en += f" With ψ = {factor:g}, the value for design is {figure_or_dash(found.value)} Ω·m."
+        zh += f"取 ψ = {factor:g}，季节修正后为 {figure_or_dash(found.value)} Ω·m。"
     if depths := [figure(depth, 2) for depth in found.details["layer_depths_m"]]:
         return Text(
             f"{en} The curve suggests a new layer at about {', '.join(depths)} m.",
@@ -219,15 +237,17 @@ def pulses(findings: Sequence[Finding]) -> list[Block]:
         Text("Attenuation (dB)", "衰减（dB）"),
         Text("Scaled by", "折算倍数"),
         Text("Judged (A/m)", "判定值（A/m）"),
-        Text("Effect on computers", "对计算机的影响"),
+        _limit("A/m"),
+        Text("Effect on computers", "对计算机影响"),
         _VERDICT,
     ]
     keys = ("outside_a_per_m", "inside_a_per_m", "attenuation_db", "scale")
     rows: list[list[Words]] = [
         [
             each.subject,
-            *map(_cell, (*(each.details[key] for key in keys), each.value)),
-            "—" if each.verdict == "inconclusive" else EFFECTS[each.details["effect"]],
+            *(figure_or_dash(each.details[key]) for key in keys),
+            *compared(each.value, each.limit),
+            ABSENT if each.verdict == "inconclusive" else EFFECTS[each.details["effect"]],
             VERDICT_WORDS[each.verdict],
         ]
         for each in findings
@@ -238,10 +258,6 @@ def pulses(findings: Sequence[Finding]) -> list[Block]:
 def circumstances(weather: Weather, instruments: Sequence[Instrument]) -> list[Block]:
     return [
         Heading(Text("Circumstances and instruments", "环境条件与检测仪器")),
-        Table(
-            Text("Circumstances", "环境条件"),
-            [Text("Item", "项目"), Text("Record", "记录")],
-            weather.weather_rows(),
-        ),
+        Facts(Text("Circumstances", "环境条件"), weather.weather_rows()),
         instrument_table(instruments),
     ]

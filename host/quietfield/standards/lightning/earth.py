@@ -18,7 +18,7 @@ from quietfield.sources.records import (
     positive,
     tidy,
 )
-from quietfield.text import Text, figure
+from quietfield.text import Text, compared, figure
 
 from . import impulse, outcome
 from .three_electrode import (
@@ -30,6 +30,7 @@ from .three_electrode import (
 )
 
 _IMPULSE_KEYS = ("resistivity_ohm_m", "conversion_factor", "effective_resistance_ohm", "impulse_limit_ohm")
+_MISREAD = 1.1  # ours: more than reading a graph can explain
 
 
 class Earth(Measured):
@@ -132,7 +133,7 @@ def conditions(earth: Earth) -> list[Condition]:
         Condition(
             "E.1" if earth.uniform_soil is None else "E.3",
             Text(f"Current electrode at least {least} diagonals away", f"电流极距离不小于 {least}d"),
-            None if diagonals is None else f"{figure(diagonals)} d",
+            None if diagonals is None else f"{compared(diagonals, least)[0]} d",
             diagonals is not None and diagonals >= least,
             layout
             if diagonals is None
@@ -166,7 +167,7 @@ def conditions(earth: Earth) -> list[Condition]:
             Text("Three positions agree within 5 %", "三次读数的相对误差不超过 5%"),
             Text(f"readings: {len(earth.levels)}", f"{len(earth.levels)} 个读数")
             if spread is None
-            else f"{figure(spread)} %",
+            else f"{compared(spread, MOST_SPREAD_PERCENT)[0]} %",
             spread is not None and spread <= MOST_SPREAD_PERCENT,
             Text(
                 "Give three readings in range, with the potential electrode moved by 5 % of the distance to the "
@@ -229,9 +230,18 @@ def _impulse(earth: Earth, resistivity: float, least: Level | None, against: Seq
     remarks: list[Text] = []
     factor = 1.0
     if length_m < effective_m:
-        known = earth.conversion_factor or impulse.conversion_factor(resistivity, length_m)
-        factor = known or 1.0
-        if known is None:
+        given, drawn = earth.conversion_factor, impulse.conversion_factor(resistivity, length_m)
+        factor = given or drawn or 1.0
+        if drawn and level and limit and factor > _MISREAD * drawn and tidy(level.value / drawn) > limit:
+            reasons.append(
+                Text(
+                    f"conversion_factor is {factor:g}, but Figure G.1 gives about {figure(drawn, 3)} for this soil and "
+                    "length, with which the value is over the limit. Read A again.",
+                    f"conversion_factor 为 {factor:g}，而按图 G.1 该土壤电阻率和长度下约为 {figure(drawn, 3)}，"
+                    "据此计算将超过限值，应核对换算系数。",
+                )
+            )
+        if given is None and drawn is None:
             # A is never under 1, so a resistance within the limit at A = 1 is within it at any A.
             least = None
             (reasons if exceeds(level, limit) else remarks).append(

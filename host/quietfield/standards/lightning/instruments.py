@@ -160,15 +160,29 @@ def conditions(instruments: Sequence[Instrument], kind: Kind, day: date | None) 
     clause, name, needs = ANNEX_C[kind]
     found = []
     for each in (each for each in instruments if each.kind == kind):
-        if (
-            each.calibration_valid_until
-        ):  # the annexes do not ask for it, but a lapsed one is no ground for a pass
+        # The annexes do not ask for a calibration, but a lapsed one is no ground for a pass.
+        if each.calibration_valid_until:
             found.append(each.in_date(clause, day))
         at_mains = kind == "high-current" and each.frequency_hz == 50
         for need in needs:
             found.append(_condition(each, AT_MAINS_FREQUENCY if at_mains and need.key == _CURRENT else need))
     whole = Text(f"{name.en} as Annex C asks", f"{name.zh}符合附录 C")
     return found or [Condition(clause, whole, None, None, whole)]
+
+
+def for_earth(
+    instruments: Sequence[Instrument], day: date | None, name: str, is_large: bool
+) -> list[Condition]:
+    """E.4: a large grid needs the high-current tester. Any other takes it if no ordinary one is declared."""
+    kinds = {each.kind for each in instruments} & {"earth", "high-current"}
+    found = conditions(instruments, "high-current" if is_large or kinds == {"high-current"} else "earth", day)
+    if is_large and kinds == {"earth"}:
+        needed = Text("A high-current tester for a large grid", "大型地网采用大电流接地电阻测试仪")
+        remedy = Text(
+            "Measure a large grid with a high-current tester.", "大型接地地网应选用大电流接地电阻测试仪测量。"
+        )
+        found.append(Condition("E.4", needed, ANNEX_C["earth"][1], False, remedy, name))
+    return found
 
 
 def _condition(instrument: Instrument, need: Need) -> Condition:

@@ -87,7 +87,7 @@ def finding(test: Pulse) -> Finding:
         "A/m",
         limit,
         exceeded=exceeds(level, limit),
-        reasons=outcome.doubts(level, limit, ""),
+        reasons=outcome.doubts(level, limit),
         remarks=[] if scale else [as_measured],
         details={
             "inside_a_per_m": outcome.shown(inside),

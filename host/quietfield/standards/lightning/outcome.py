@@ -1,10 +1,9 @@
 """How a value of these annexes becomes a finding. Most of them set no limit, so the design gives it."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
 
 from quietfield.field_log import Level
-from quietfield.findings import Finding, decide
+from quietfield.findings import conclude
 from quietfield.sources.records import READINGS, Heading, exceeds
 from quietfield.text import Text
 
@@ -14,40 +13,14 @@ NAME = Heading(("name", "point", "position", "location", "名称", "测点", "�
 LIMITS = ("limit", "design value", "限值", "设计值", "标准值", "要求值")
 RESISTANCES = (*READINGS, "R", "resistance", "电阻", "电阻值")
 
-
-def finding(
-    clause: str,
-    subject: str,
-    quantity: Text,
-    value: float | None,
-    unit: str,
-    limit: float | None,
-    *,
-    exceeded: bool,
-    reasons: Sequence[Text],
-    remarks: Sequence[Text] = (),
-    details: Mapping[str, Any],
-) -> Finding:
-    """`reasons` stand in the way of a pass; `remarks` do not."""
-    return Finding(
-        standard=STANDARD,
-        clause=clause,
-        subject=subject,
-        quantity=quantity,
-        value=value,
-        unit=unit,
-        limit=limit,
-        verdict=decide(exceeded=exceeded, reasons=reasons),
-        reasons=tuple(dict.fromkeys((*reasons, *remarks))),
-        details=details,
-    )
+finding = partial(conclude, STANDARD)
 
 
 def shown(level: Level | None) -> float | None:
     return None if level is None or (level.over and not level.value) else level.value
 
 
-def doubts(level: Level | None, limit: float | None, limit_key: str) -> list[Text]:
+def doubts(level: Level | None, limit: float | None, limit_key: str = "") -> list[Text]:
     """What stands between this reading and any verdict."""
     found = []
     if level is None:

@@ -33,11 +33,11 @@ _READINGS = {
         "E.1：取中间位置的读数为结果；相对误差按三次读数的极差除以中间位置的读数计算。",
     ),
     "F": Text(
-        "Annex F: formula F.1 is used wherever a depth is given. The result is the highest apparent resistivity "
-        "times ψ. The curvature turns at the steepest step of each rise or fall of more than 25 %, on linear "
-        "axes; for an uneven array the spacing is AB/3. A layer's depth is an estimate.",
-        "附录 F：给出电极深度时一律按公式（F.1）计算；结果为最大视电阻率乘以 ψ。曲率转折点取线性坐标下变幅超过 25% "
-        "的各升降段中最陡处，非等距法的电极间距取 AB/3；分层深度为估计值。",
+        "Annex F: formula F.1 is used wherever a depth and a resistance are given. The result is the highest "
+        "apparent resistivity times ψ. The curvature turns at the steepest step of each rise or fall of more "
+        "than 25 %, on linear axes; for an uneven array the spacing is AB/3. A layer's depth is an estimate.",
+        "附录 F：给出电极深度和所测电阻时一律按公式（F.1）计算；结果为最大视电阻率乘以 ψ。"
+        "曲率转折点取线性坐标下变幅超过 25% 的各升降段中最陡处，非等距法的电极间距取 AB/3；分层深度为估计值。",
     ),
     "G": Text(
         "Figure G.1 is missing from the text. Unless the survey file gives A, it is from the straight lines that "

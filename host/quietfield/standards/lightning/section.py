@@ -9,12 +9,11 @@ from pydantic import model_validator
 from quietfield.context import Context
 from quietfield.document import Block
 from quietfield.errors import InputError
-from quietfield.findings import Condition, Finding, unmet
+from quietfield.findings import Finding, unmet
 from quietfield.section import Assessment, Section
 from quietfield.sources.base import FileKeys
 from quietfield.sources.records import gather
-from quietfield.standards.field_instrument import Weather, without_blank_columns
-from quietfield.text import Text
+from quietfield.standards.field_instrument import Weather, by_clause, without_blank_columns
 
 from . import (
     FULL_TITLE,
@@ -55,47 +54,33 @@ class Lightning(Weather, Section):
     def assess(self, context: Context) -> Assessment:
         place = f"{context.survey.name}: lightning"
         findings: list[Finding] = []
-        conditions: list[Condition] = []
         parts: list[Callable[[], list[Block]]] = [partial(chapter.circumstances, self, self.instrument)]
-
-        def unmet_by(kind: instruments.Kind) -> tuple[Text, ...]:
-            found = instruments.conditions(self.instrument, kind, self.day)
-            conditions.extend(found)
-            return unmet(found)
-
-        declared = dict.fromkeys(each.kind for each in self.instrument)
-        for kind in declared:
-            unmet_by(kind)
+        of_meter = partial(instruments.conditions, self.instrument, day=self.day)
+        conditions = [condition for each in self.instrument for condition in of_meter(each.kind)]
         if self.workroom:
             findings += (judged := [workroom.finding(each) for each in self.workroom])
             parts.append(partial(chapter.workrooms, self.workroom, judged))
         if joints := gather(self.transition, context, f"{place}.transition"):
+            conditions += of_meter("transition")
             try:
-                findings += (judged := transition.findings(joints, unmet_by("transition")))
+                findings += (judged := transition.findings(joints, unmet(of_meter("transition"))))
             except ValueError as error:
                 raise InputError(f"{place}.transition: {error}.") from None
             parts.append(partial(chapter.transitions, joints, judged))
         if earths := gather(self.earth, context, f"{place}.earth"):
             judged = []
             for each in earths:
-                high = each.large_grid or ("high-current" in declared and "earth" not in declared)
-                tester = (
-                    _large_grid(each)
-                    if high and "earth" in declared and "high-current" not in declared
-                    else []
-                )
-                conditions += [*earth.conditions(each), *tester]
-                judged += earth.findings(
-                    each, [*unmet_by("high-current" if high else "earth"), *unmet(tester)]
-                )
+                tester = instruments.for_earth(self.instrument, self.day, each.name or "", each.large_grid)
+                conditions += [*tester, *earth.conditions(each)]
+                judged += earth.findings(each, unmet(tester))
             findings += judged
             parts.append(partial(chapter.earths, earths, judged))
         for one in self.sounding:
             steps = one.step or [Step.model_validate(one.model_dump(include={*FileKeys.model_fields}))]
             steps = gather(steps, context, f'{place}.sounding "{one.name}", step')
             rows = [sounding.row(number, step, one.depth_m) for number, step in enumerate(steps, 1)]
-            conditions += sounding.conditions(one, rows)
-            findings.append(sounding.finding(one, rows, unmet_by("soil")))
+            conditions += [*of_meter("soil"), *sounding.conditions(one, rows)]
+            findings.append(sounding.finding(one, rows, unmet(of_meter("soil"))))
             parts.append(partial(chapter.sounding, one, rows, findings[-1]))
         if pulses := gather(self.pulse, context, f"{place}.pulse"):
             findings += (judged := [magnetic.finding(each) for each in pulses])
@@ -104,29 +89,10 @@ class Lightning(Weather, Section):
             title=TITLE,
             standard=FULL_TITLE,
             findings=findings,
-            conditions=sorted(
-                dict.fromkeys(conditions), key=lambda each: each.clause[: 3 if each.clause < "D" else 1]
-            ),
+            conditions=by_clause(conditions),
             readings=readings.bearing_on(findings),
             blocks=lambda: without_blank_columns(block for part in parts for block in part()),
         )
-
-
-def _large_grid(grid: Earth) -> list[Condition]:
-    """For a large grid, where the only earth tester declared is an ordinary one."""
-    return [
-        Condition(
-            "E.4",
-            Text("A high-current tester for a large grid", "大型地网采用大电流接地电阻测试仪"),
-            instruments.ANNEX_C["earth"][1],
-            False,
-            Text(
-                "Measure a large grid with a high-current tester.",
-                "大型接地地网应选用大电流接地电阻测试仪测量。",
-            ),
-            grid.name or "",
-        )
-    ]
 
 
 SECTION = Lightning

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from quietfield.findings import Condition, Finding, unmet
 from quietfield.sources.base import FileKeys
 from quietfield.sources.records import Heading, Record, metres, tidy
+from quietfield.standards.field_instrument import bounded, declared
 from quietfield.text import Text, figure
 
 from . import outcome, soil
@@ -132,6 +133,13 @@ class Row:
         return tidy((2 * self.outer_m + self.inner_m) / 3)
 
     @property
+    def for_depth(self) -> float:
+        """Formula F.1 over formula F.2, where F.2.1 does not allow the latter."""
+        a, b = self.outer_m, self.depth_m or 0
+        is_deep = self.is_wenner and tidy(b / a) > soil.SHALLOW
+        return soil.wenner_ohm_m(a, 1, b) / soil.wenner_ohm_m(a, 1) if is_deep else 1
+
+    @property
     def label(self) -> str:
         if self.is_wenner:
             return f"a = {figure(self.outer_m)} m"
@@ -179,46 +187,28 @@ def curve(rows: Sequence[Row]) -> tuple[list[float], list[float]]:
 
 
 def conditions(sounding: Sounding, rows: Sequence[Row]) -> list[Condition]:
-    yes, no = Text("yes", "是"), Text("no", "否")
-    rods, rain = sounding.plain_steel_rods, sounding.just_after_rain
+    rods = Text("Steel rods, not threaded", "采用钢接地棒，不用螺纹杆")
+    change = Text("Measure again with plain steel rods.", "应改用无螺纹的钢接地棒重新测量。")
+    dry = Text("Not measured in soil wet from rain", "不在雨后土壤较湿时测量")
+    wait = Text(
+        "The soil was wet from rain. Measure again in dry weather.", "雨后土壤较湿，应在天晴多日后重新测量。"
+    )
+    name, rain = sounding.name, sounding.just_after_rain
     found = [
-        Condition(
-            "F.1.5 a)",
-            Text("Steel rods, not threaded", "采用钢接地棒，不用螺纹杆"),
-            None if rods is None else yes if rods else no,
-            rods,
-            Text("Measure again with plain steel rods.", "应改用无螺纹的钢接地棒重新测量。"),
-            sounding.name,
-        ),
-        Condition(
-            "F.1.5 f)",
-            Text("Not measured in soil wet from rain", "不在雨后土壤较湿时测量"),
-            None if rain is None else no if rain else yes,
-            None if rain is None else not rain,
-            Text(
-                "The soil was wet from rain. Measure again in dry weather.",
-                "雨后土壤较湿，应在天晴多日后重新测量。",
-            ),
-            sounding.name,
-        ),
+        declared("F.1.5 a)", rods, sounding.plain_steel_rods, name, remedy=change),
+        declared("F.1.5 f)", dry, None if rain is None else not rain, name, remedy=wait),
     ]
     if uneven := [each for each in rows if not each.is_wenner]:
         parts = [
             each.depth_m / min(each.outer_m, each.inner_m) for each in uneven if each.depth_m is not None
         ]
-        found.append(
-            Condition(
-                "F.2.2",
-                Text("Electrode depth at most 0.1 of c and of d", "电极深度不超过 c 和 d 的 0.1"),
-                figure(max(parts)) if parts else None,
-                tidy(max(parts)) <= soil.SHALLOW if parts else None,
-                Text(
-                    "The electrodes are too deep for formula F.3. Drive them less deep, or space them evenly.",
-                    "电极过深，公式（F.3）不适用，应减小入地深度或改用等距法。",
-                ),
-                sounding.name,
-            )
+        shallow = Text("Electrode depth at most 0.1 of c and of d", "电极深度不超过 c 和 d 的 0.1")
+        remedy = Text(
+            "The electrodes are too deep for formula F.3. Drive them less deep, or space them evenly.",
+            "电极过深，公式（F.3）不适用，应减小入地深度或改用等距法。",
         )
+        deepest = tidy(max(parts)) if parts else None
+        found.append(bounded("F.2.2", shallow, deepest, "", name, most=soil.SHALLOW, remedy=remedy))
     return found
 
 
@@ -232,7 +222,12 @@ def finding(sounding: Sounding, rows: Sequence[Row], instrument: Sequence[Text])
         if sounding.turning_points_m is None
         else sounding.turning_points_m
     )
-    reasons = [*filter(None, map(_doubt, rows)), *unmet(conditions(sounding, rows)), *instrument]
+    most = math.inf if limit is None else limit / (factor or 1)
+    reasons = [
+        *filter(None, (_doubt(each, most) for each in rows)),
+        *unmet(conditions(sounding, rows)),
+        *instrument,
+    ]
     if factor is None:
         reasons.append(
             Text(
@@ -273,7 +268,7 @@ def finding(sounding: Sounding, rows: Sequence[Row], instrument: Sequence[Text])
     )
 
 
-def _doubt(row: Row) -> Text | None:
+def _doubt(row: Row, most_ohm_m: float) -> Text | None:
     en, zh = f"Row {row.number} ({row.label})", f"第 {row.number} 行（{row.label}）"
     if row.resistivity_ohm_m is None:
         return Text(f"{en} has no reading. Measure it, or delete it.", f"{zh}没有读数，应补测或删除。")
@@ -282,5 +277,14 @@ def _doubt(row: Row) -> Text | None:
             f"{en} is inconsistent: what it states is not what its spacing and readings give ({row.conflict}). "
             "Check it against the field book.",
             f"{zh}数据不一致：所记数值与按极距和读数算得的不符（{row.conflict}），应核对原始记录。",
+        )
+    if (
+        row.resistance_ohm is None
+        and row.resistivity_ohm_m <= most_ohm_m < row.resistivity_ohm_m * row.for_depth
+    ):
+        return Text(
+            f"{en} gives only a resistivity, which would be over the limit if it does not yet allow for the "
+            "electrodes' depth (F.1). Give its resistance.",
+            f"{zh}只给出电阻率；若该值未计入电极深度，按公式（F.1）修正后将超过限值，应给出所测电阻。",
         )
     return None

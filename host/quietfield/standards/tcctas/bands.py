@@ -21,4 +21,6 @@ def hertz(frequency_hz: float) -> str:
 
 
 def span(band: Band) -> str:
-    return hertz(band[0]) if band[0] == band[1] else f"{hertz(band[0])}–{hertz(band[1])}"
+    """As "50 Hz", "150 kHz–30 MHz" or "30–1000 MHz"."""
+    low, high = map(hertz, band)
+    return low if band[0] == band[1] else f"{low.removesuffix(high[high.index(' ') :])}–{high}"

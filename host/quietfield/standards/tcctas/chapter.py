@@ -4,21 +4,24 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from quietfield.document import Block, Heading, Paragraph, Table
+from quietfield.document import Block, Facts, Heading, Paragraph, Table
 from quietfield.findings import VERDICT_WORDS, Verdict, overall
 from quietfield.readers.units import printed_unit
-from quietfield.standards.field_instrument import instrument_table, stated, without_blank_columns
-from quietfield.text import Text, Words, figure
+from quietfield.standards.field_instrument import (
+    beside_limit,
+    instrument_table,
+    stated,
+    without_blank_columns,
+)
+from quietfield.text import ABSENT, Text, Words, figure, listing, within
 
-from . import fields, figures, limits, means
+from . import fields, figures, limits, means, power_density
 from .bands import hertz, span
 from .instruments import Instrument
 from .keys import Spot
-from .outcome import Outcome, listing, within
 from .radio import POLARISATIONS, Sweep
 from .room import Judgement, Room
 
-_NONE = "—"
 _ITEM, _VERDICT, _LIMIT = Text("Item", "测试项目"), Text("Verdict", "判定"), Text("Limit", "限值")
 _CONCLUSIONS: dict[Verdict, Text] = {
     "pass": Text("meets the requirements for the safety assessment", "满足安全评估要求"),
@@ -60,23 +63,15 @@ def _overview(about: About, judgements: Sequence[Judgement]) -> list[Block]:
     days = sorted({str(each.room.day) for each in judgements if each.room.day})
     tested = {outcome.clause for each in judgements for outcome in each.outcomes if outcome.level}
     items = [item for clause, item in _ITEMS.items() if clause in tested]
-    facts: list[list[Words]] = [
-        [Text("Project", "工程项目概述"), stated(about.project)],
-        [Text("Testing organisation", "测试单位信息"), stated(about.laboratory)],
-        [Text("Dates of the test", "测试日期"), " – ".join(dict.fromkeys(days[:1] + days[-1:])) or _NONE],
-        [
-            Text("Items tested", "测试内容"),
-            Text("; ".join(i.en for i in items), "、".join(i.zh for i in items)) if items else _NONE,
-        ],
-        [Text("Written by", "报告撰写人"), stated(about.author)],
-        [Text("Reviewed by", "审核人"), stated(about.reviewer)],
+    facts = [
+        (Text("Project", "工程项目概述"), stated(about.project)),
+        (Text("Testing organisation", "测试单位信息"), stated(about.laboratory)),
+        (Text("Dates of the test", "测试日期"), stated(" – ".join(dict.fromkeys(days[:1] + days[-1:])))),
+        (Text("Items tested", "测试内容"), listing(items) if items else ABSENT),
+        (Text("Written by", "报告撰写人"), stated(about.author)),
+        (Text("Reviewed by", "审核人"), stated(about.reviewer)),
     ]
     title = Text("The project and the test", "工程项目与测试概况")
-    found: list[Block] = [
-        Heading(title),
-        Table(title, [Text("Subject", "项目"), Text("Particulars", "内容")], facts),
-    ]
-    found.append(instrument_table(about.instruments))
     header = [
         Text("Room", "机房"),
         Text("Kind", "机房类别"),
@@ -90,14 +85,16 @@ def _overview(about: About, judgements: Sequence[Judgement]) -> list[Block]:
         rows.append(
             [
                 room.name,
-                room.kind or _NONE,
-                room.location or _NONE,
+                room.kind or ABSENT,
+                room.location or ABSENT,
                 *tally,
                 VERDICT_WORDS[overall(each.findings)],
             ]
         )
     return [
-        *found,
+        Heading(title),
+        Facts(title, facts),
+        instrument_table(about.instruments),
         Table(
             Text("The rooms, and their items by verdict", "各机房判定项数及结论"), [*header, _VERDICT], rows
         ),
@@ -110,9 +107,8 @@ def _room(judgement: Judgement) -> list[Block]:
         [
             outcome.clause,
             outcome.quantity,
-            outcome.where or _NONE,
-            _value(outcome),
-            _NONE if outcome.limit is None else figure(outcome.limit),
+            outcome.where or ABSENT,
+            *beside_limit(outcome.level, outcome.limit),
             printed_unit(outcome.unit),
             VERDICT_WORDS[finding.verdict],
         ]
@@ -121,9 +117,6 @@ def _room(judgement: Judgement) -> list[Block]:
     header = [Text("Clause", "条款"), _ITEM, Text("Worst at", "最不利位置"), Text("Value", "测试值"), _LIMIT]
     low = fields.judged(fields.of_kind(room.low_frequency, "E"), "E")
     low += fields.judged(fields.of_kind(room.low_frequency, "HB"), "B")
-    radiated = [
-        one for each in "EHBS" for one in fields.judged(fields.of_kind(room.power_density, each), each)
-    ]
     return [
         Heading(room.name),
         *_conclusion(judgement),
@@ -132,28 +125,19 @@ def _room(judgement: Judgement) -> list[Block]:
             [*header, Text("Unit", "单位"), _VERDICT],
             results,
         ),
-        Table(
-            within(room.name, Text("the room during the test", "基本情况")),
-            [Text("Subject", "项目"), Text("Particulars", "内容")],
-            _facts(room),
-        ),
+        Facts(within(room.name, Text("the room during the test", "基本情况")), _facts(room)),
         figures.plan(room),
         *_spots(within(room.name, Text("low-frequency fields", "低频电场、磁场")), low),
         *figures.low_frequency(room.name, low),
         *(figures.in_time(room.name, each) for each in judgement.logs),
         *_sweeps(room.name, judgement.sweeps),
         *figures.spectrum(room.name, judgement.sweeps),
-        *_spots(within(room.name, Text("RF fields", "射频等效辐射功率密度")), radiated),
+        *_spots(
+            within(room.name, Text("RF fields", "射频等效辐射功率密度")),
+            power_density.as_read(room.power_density),
+        ),
         *_repeated(room),
     ]
-
-
-def _value(outcome: Outcome) -> str:
-    """With more digits where four would put it on the limit."""
-    level, limit = outcome.level, outcome.limit
-    if level and limit and not level.over and figure(level.value) == figure(limit):
-        return figure(level.value, 12)
-    return str(level or _NONE)
 
 
 def _conclusion(judgement: Judgement) -> list[Block]:
@@ -181,7 +165,7 @@ def _conclusion(judgement: Judgement) -> list[Block]:
     ]
 
 
-def _facts(room: Room) -> list[list[Words]]:
+def _facts(room: Room) -> list[tuple[Words, Words]]:
     size = f" ({room.length_m:g} m × {room.width_m:g} m)" if room.length_m else ""
     facts: list[tuple[Text, Words | None]] = [
         (Text("Kind", "机房类别"), room.kind),
@@ -193,7 +177,7 @@ def _facts(room: Room) -> list[list[Words]]:
         (Text("Traffic on the line", "线路行车工况"), room.traffic),
         (Text("RF field region", "射频场区"), _REGIONS.get(room.field_region or "")),
     ]
-    return [*([label, words or stated("")] for label, words in facts), *room.weather_rows()]
+    return [*((label, words or stated("")) for label, words in facts), *room.weather_rows()]
 
 
 def _spots(caption: Text, readings: Sequence[fields.Judged]) -> list[Block]:
@@ -202,23 +186,23 @@ def _spots(caption: Text, readings: Sequence[fields.Judged]) -> list[Block]:
         Text("Height (m)", "高度（m）"),
         Text("Frequency", "频率"),
         Text("Unit", "单位"),
-        Text("Readings", "各次读数"),
+        Text("Each maximum", "各次最大值"),
+        Text("Mean field", "场强平均值"),
         Text("Highest", "最大值"),
-        Text("Mean", "平均值"),
         _LIMIT,
     ]
+    repeated = any(len(each.spot.readings or []) > 1 for each in readings)
     rows = [
         [
             str(each.spot.point),
             f"{each.spot.height_m:g}",
             span(each.spot.band),
             printed_unit(limits.UNITS[each.quantity]),
-            _few(each.spot, each.quantity),
-            str(each.level),
-            figure(sum(m.value for m in mean) / len(mean))
+            _few(each.spot, each.quantity) if repeated else ABSENT,
+            figure(sum(m.value for m in mean) / len(mean), 3)
             if (mean := each.spot.levels(each.quantity, each.spot.means))
-            else _NONE,
-            figure(each.limit),
+            else ABSENT,
+            *beside_limit(each.level, each.limit),
         ]
         for each in readings
     ]
@@ -255,10 +239,10 @@ def _sweeps(name: str, sweeps: Sequence[Sweep]) -> list[Block]:
                 ),
                 sweep.source,
                 span((trace.frequency_hz[0], trace.frequency_hz[-1])),
-                ", ".join(map(hertz, sorted(set(trace.rbw_hz[trace.rbw_hz > 0].tolist())))) or _NONE,
-                *((figure(peak[0]), hertz(peak[1])) if peak else (_NONE, _NONE)),
-                _NONE if added is None else figure(added, 3),
-                listing(faults) if faults else _NONE,
+                ", ".join(map(hertz, sorted(set(trace.rbw_hz[trace.rbw_hz > 0].tolist())))) or ABSENT,
+                *((figure(peak[0]), hertz(peak[1])) if peak else (ABSENT, ABSENT)),
+                ABSENT if added is None else figure(added, 3),
+                listing(faults) if faults else ABSENT,
             ]
         )
     return [Table(within(name, Text("radio interference", "无线电干扰场强")), header, rows)] if rows else []
@@ -273,16 +257,25 @@ def _repeated(room: Room) -> list[Block]:
         Text("Mean", "平均值"),
     ]
     items = (
-        (means.STATIC, "V", means.surfaces(room.static)),
-        (means.BONDING, "mΩ", means.bonds(room.bonding)),
-        (means.EARTH, "Ω", means.earths(room.earth)),
+        (means.STATIC, "V", limits.STATIC_LIMIT_V, means.surfaces(room.static)),
+        (means.BONDING, "mΩ", limits.BONDING_LIMIT_MOHM, means.bonds(room.bonding)),
+        (means.EARTH, "Ω", limits.EARTH_LIMIT_OHM, means.earths(room.earth)),
     )
     rows: list[list[Words]] = []
-    for item, unit, found in items:
+    for item, unit, limit, found in items:
         for each in (each for each in found if each.levels):
             grade = means.grade(each.mean.value)
             graded = item == means.BONDING and (grade == "repair" or not each.mean.over)
             levels = ", ".join(map(str, each.levels))
-            rows.append([item, each.name, unit, levels, str(each.mean), _GRADES[grade] if graded else _NONE])
+            rows.append(
+                [
+                    item,
+                    each.name,
+                    unit,
+                    levels,
+                    *beside_limit(each.mean, limit),
+                    _GRADES[grade] if graded else ABSENT,
+                ]
+            )
     caption = within(room.name, Text("static voltage, bonding and earthing", "静电电压与接地性能"))
-    return [Table(caption, [*header, Text("Grade", "等级")], rows)] if rows else []
+    return [Table(caption, [*header, _LIMIT, Text("Grade", "等级")], rows)] if rows else []

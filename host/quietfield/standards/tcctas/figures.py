@@ -6,12 +6,11 @@ import numpy as np
 
 from quietfield.document import Area, Curve, Figure, Label, Mark, Panel
 from quietfield.readers.units import printed_unit
-from quietfield.text import Text
+from quietfield.text import Text, within
 
 from . import limits, points
 from .fields import Judged
 from .logs import Logged
-from .outcome import within
 from .radio import POLARISATIONS, Sweep
 from .room import Room
 
@@ -39,6 +38,7 @@ def plan(room: Room) -> Figure:
         Text("Length (m)", "长（m）"),
         [Panel(Text("Width (m)", "宽（m）"), marks)],
         "map",
+        sketch=True,
     )
 
 

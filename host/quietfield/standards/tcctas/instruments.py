@@ -10,11 +10,10 @@ from pydantic import BeforeValidator, Field
 from quietfield.findings import Condition
 from quietfield.sources.records import Span
 from quietfield.standards.field_instrument import FieldInstrument, declared
-from quietfield.text import Text
+from quietfield.text import Text, listing, within
 
 from . import limits
 from .bands import Band, span, uncovered
-from .outcome import listing, within
 
 Use: TypeAlias = Literal["electric", "magnetic", "radio", "power-density", "static", "bonding", "earth"]
 
@@ -86,8 +85,12 @@ def bands(instruments: Sequence[Instrument], use: Use) -> list[Band]:
     return [each.band for each in instruments if use in each.kind and each.band]
 
 
-def conditions(instruments: Sequence[Instrument], use: Use) -> list[Condition]:
-    own, found = [each for each in instruments if use in each.kind], []
+def conditions(instruments: Sequence[Instrument], use: Use, day: date | None) -> list[Condition]:
+    own = [each for each in instruments if use in each.kind]
+    in_date = within(USES[use], Text("calibration in date", "在计量有效期内"))
+    found = [
+        replace(each.in_date("4.4 a)", day), requirement=in_date) for each in own or [Instrument(kind=[use])]
+    ]
     if use in BANDS:
         covers = [not uncovered(BANDS[use], bands(own, use))] if bands(own, use) else []
         found.append(
@@ -125,11 +128,3 @@ def four_wire(instruments: Sequence[Instrument]) -> Condition:
             "两线法的读数含引线电阻，宜改用四线法。",
         ),
     )
-
-
-def calibration(instruments: Sequence[Instrument], use: Use, day: date | None) -> list[Condition]:
-    own: list[FieldInstrument] = [each for each in instruments if use in each.kind]
-    requirement = within(USES[use], Text("calibration in date", "在计量有效期内"))
-    return [
-        replace(each.in_date("4.4 a)", day), requirement=requirement) for each in own or [FieldInstrument()]
-    ]

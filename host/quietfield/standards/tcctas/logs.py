@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import combinations
 from typing import Literal
 
@@ -11,13 +12,17 @@ from pydantic import Field, ValidationError
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.field_log import FieldLog, Level
+from quietfield.findings import Condition
 from quietfield.series import Bools, Floats
 from quietfield.sources.field import FieldSource
 from quietfield.sources.records import Span
+from quietfield.standards.field_instrument import declared, last_day_of
+from quietfield.text import Text
 
 from . import limits
-from .fields import LEAST_MINUTES
+from .instruments import Use
 from .keys import MOST_POINTS, POINT_HINT, LowFrequency
+from .low_frequency import LEAST_MINUTES
 
 LONGEST_STEP_S = 15  # values farther apart are spot readings, between which a train could pass
 
@@ -53,7 +58,9 @@ class Log(FieldSource):
             ]
         except ValidationError as error:
             raise InputError(f"{place}: {LowFrequency.problem(error)}") from None
-        return Logged(repr((self.file, self.sheet, self.column, self.logger, self.input)), log, spots)
+        origin = repr((self.file, self.sheet, self.column, self.logger, self.input))
+        use: Use = "electric" if self.quantity == "E" else "magnetic"
+        return Logged(origin, log, spots, use, last_day_of(log, context.zone))
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,22 @@ class Logged:
     origin: str  # the same for every stretch of one probe's record
     log: FieldLog
     spots: list[LowFrequency]  # one for each frequency
+    use: Use
+    last_day: date
+
+
+def timed(logs: Sequence[Logged]) -> list[Condition]:
+    """Only its times say that a stretch is unbroken, and at which point and height the probe then stood."""
+    sure = not any(each.log.untimed is not None and each.log.untimed.any() for each in logs)
+    remedy = Text(
+        "Part of a log has no sure time. Set the logger's clock, and log again.",
+        "部分连续记录没有可靠时间，应为记录器授时后重新记录。",
+    )
+    return (
+        [declared("6.2", Text("The logs' times are known", "连续记录的时间可靠"), sure, remedy=remedy)]
+        if logs
+        else []
+    )
 
 
 def refuse_overlaps(logs: Sequence[Logged], place: str) -> None:

@@ -8,11 +8,11 @@ from quietfield.field_log import Level
 from quietfield.findings import Condition
 from quietfield.sources.records import exceeds, tidy
 from quietfield.standards.field_instrument import declared
-from quietfield.text import Text, Words
+from quietfield.text import Text, Words, listing
 
 from . import limits
 from .keys import Bonding, Earth, Static
-from .outcome import OVER_RANGE, Outcome, complete, listing
+from .outcome import OVER_RANGE, Outcome, complete
 
 Grade: TypeAlias = Literal["good", "watch", "repair"]
 

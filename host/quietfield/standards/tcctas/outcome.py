@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from quietfield.field_log import Level
-from quietfield.findings import Condition, Finding, decide, unmet
-from quietfield.text import Text, Words, say
+from quietfield.findings import Condition, Finding, conclude, unmet
+from quietfield.text import Text, Words, listing, within
 
 from . import STANDARD
 
-_MOST_NAMED = 6
 OVER_RANGE = Text(
     "A reading is over range. Measure it on a higher range.", "有读数超量程，应换用更大量程复测。"
 )
@@ -42,33 +41,19 @@ class Outcome:
             )
             own, against = [missing, *self.doubts], ()
         advice = [self.advice] if self.exceeded else []
-        no_figure = self.level is None or self.level == Level(0, True)
-        return Finding(
-            standard=STANDARD,
-            clause=self.clause,
-            subject=room,
-            quantity=self.quantity,
-            value=None if no_figure or self.level is None else self.level.value,
-            unit=self.unit,
-            limit=self.limit,
-            verdict=decide(exceeded=self.exceeded, reasons=[*own, *against]),
-            reasons=tuple(
-                dict.fromkeys([*(within(room, each) for each in (*advice, *own, *self.remarks)), *against])
-            ),
+        return conclude(
+            STANDARD,
+            self.clause,
+            room,
+            self.quantity,
+            None if self.level is None or self.level == Level(0, True) else self.level.value,
+            self.unit,
+            self.limit,
+            reasons=[*(within(room, each) for each in (*advice, *own)), *against],
+            remarks=[within(room, each) for each in self.remarks],
+            exceeded=self.exceeded,
             details=self.details,
         )
-
-
-def within(place: Words, text: Text) -> Text:
-    return Text(f"{say(place, 'en')}: {text.en}", f"{say(place, 'zh')}：{text.zh}")
-
-
-def listing(items: Sequence[Words]) -> Text:
-    shown, rest = items[:_MOST_NAMED], len(items) - _MOST_NAMED
-    return Text(
-        "; ".join(say(item, "en") for item in shown) + (f"; and {rest} more" if rest > 0 else ""),
-        "；".join(say(item, "zh") for item in shown) + (f" 等 {len(items)} 处" if rest > 0 else ""),
-    )
 
 
 def complete(clause: str, requirement: Text, missing: Sequence[Words], todo: Text) -> Condition:

@@ -14,11 +14,11 @@ from quietfield.series import Bools, Floats
 from quietfield.sources.records import tidy
 from quietfield.spectrum import Trace
 from quietfield.standards.field_instrument import declared
-from quietfield.text import Text
+from quietfield.text import Text, listing, within
 
 from . import limits
 from .bands import Band, hertz, span, uncovered
-from .outcome import OVER_RANGE, Outcome, complete, listing, within
+from .outcome import OVER_RANGE, Outcome, complete
 from .points import RADIO_POINTS
 
 Polarisation: TypeAlias = Literal["horizontal", "vertical"]

@@ -6,16 +6,14 @@ from quietfield.text import Text
 
 from .room import Judgement
 
-_ALWAYS = (
-    Text(
-        "The text is a draft for comment, not a published standard. Its limits may change.",
-        "所依据的文本为征求意见稿，尚未发布实施，其限值可能调整。",
-    ),
-    Text(
-        "6.1: a room of exactly 30 m² has five points, and one of exactly 100 m² has seven. The draft's figures are "
-        "missing from the text used, so the plans follow its words.",
-        "6.1：面积恰为 30 m² 时取 5 个测点，恰为 100 m² 时取 7 个。所据文本缺图 1～图 3，测点布置按条文文字绘制。",
-    ),
+_DRAFT = Text(
+    "The text is a draft for comment, not a published standard. Its limits may change.",
+    "所依据的文本为征求意见稿，尚未发布实施，其限值可能调整。",
+)
+_POINTS = Text(
+    "6.1: a room of exactly 30 m² has five points, and one of exactly 100 m² has seven. The draft's figures are "
+    "missing from the text used, so the plans follow its words.",
+    "6.1：面积恰为 30 m² 时取 5 个测点，恰为 100 m² 时取 7 个。所据文本缺图 1～图 3，测点布置按条文文字绘制。",
 )
 _BY_CLAUSE = {
     "5.1": Text(
@@ -44,7 +42,7 @@ _BY_CLAUSE = {
     "5.5": Text(
         "5.5: bonding above 50 mΩ and up to 0.2 Ω passes, with advice to watch it. Bonding above 0.2 Ω and earth "
         "resistance above 1 Ω, which the draft says to put right as soon as possible, fail.",
-        "5.5：等电位连接电阻超出 50 mΩ 但未超过 0.2 Ω 时判为合格并提示加强关注；超过 0.2 Ω 或接地电阻超过 1 Ω "
+        "5.5：等电位连接电阻超出 50 mΩ 但未超过 0.2 Ω 时判为合格并提示加强关注；超过 0.2 Ω 或接地电阻超过 1 Ω"
         "（条文要求尽快处理）时判为不合格。",
     ),
 }
@@ -52,4 +50,4 @@ _BY_CLAUSE = {
 
 def bearing_on(judgements: Sequence[Judgement]) -> list[Text]:
     used = {outcome.clause for each in judgements for outcome in each.outcomes if outcome.level}
-    return [*_ALWAYS, *(text for clause, text in _BY_CLAUSE.items() if clause in used)]
+    return [_DRAFT, *(text for clause, text in _BY_CLAUSE.items() if clause in used), _POINTS]

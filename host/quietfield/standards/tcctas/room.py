@@ -1,7 +1,7 @@
 """One room: what is stated of it, and every item of 4.3 judged."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,13 +10,14 @@ from pydantic import Field, model_validator
 from quietfield.findings import Condition, Finding, unmet
 from quietfield.sources.records import tidy
 from quietfield.standards.field_instrument import Weather, declared
-from quietfield.text import Text
+from quietfield.text import Text, within
 
-from . import fields, instruments, means, points, radio
+from . import instruments, low_frequency, means, points, power_density, radio
 from .instruments import Instrument, Use
 from .keys import Bonding, Earth, LowFrequency, PowerDensity, Static
-from .logs import Log, Logged
-from .outcome import Outcome, within
+from .logs import Log, Logged, timed
+from .outcome import Outcome
+from .power_density import Region
 from .radio import Sweep
 from .traces import Radio
 
@@ -38,7 +39,7 @@ class Room(Weather):
     )
     visible_dust: bool | None = None
     trains_passing: bool | None = None
-    field_region: fields.Region | None = Field(None, description='Give "near" or "far".')
+    field_region: Region | None = Field(None, description='Give "near" or "far".')
     advice: str = ""
 
     low_frequency: list[LowFrequency] = []
@@ -88,22 +89,17 @@ def judge(
     sweeps: Sequence[Sweep],
     logs: Sequence[Logged],
     meters: Sequence[Instrument],
-    shared: Callable[[Use], list[Condition]],
+    preconditions: Sequence[Condition],
 ) -> Judgement:
-    """`shared` gives the conditions of the line and of the instruments for one use."""
     count = room.points
-    banded = "E" * bool(instruments.bands(meters, "electric")) + "B" * bool(
-        instruments.bands(meters, "magnetic")
-    )
-    electric, *magnetic = fields.low_frequency(room.low_frequency, count, banded=banded)
-    radiated = fields.power_density(
-        room.power_density, count, room.field_region, banded=bool(instruments.bands(meters, "power-density"))
-    )
+    banded = {use: bool(instruments.bands(meters, use)) for use in instruments.BANDS}
     airborne: dict[Use, list[Outcome]] = {
-        "electric": [electric],
-        "magnetic": magnetic,
+        "electric": low_frequency.electric(room.low_frequency, count, banded=banded["electric"]),
+        "magnetic": low_frequency.magnetic(room.low_frequency, count, banded=banded["magnetic"]),
         "radio": radio.interference(sweeps, count),
-        "power-density": radiated,
+        "power-density": power_density.outcomes(
+            room.power_density, count, room.field_region, banded=banded["power-density"]
+        ),
     }
     items = airborne | {
         "static": [
@@ -114,10 +110,14 @@ def judge(
     }
     outcomes, findings, conditions = [], [], []
     for use, each in items.items():
+        own_logs = [log for log in logs if log.use == use]
+        day = room.day and max([room.day, *(log.last_day for log in own_logs)])
         for outcome in each:
-            common = shared(use) if outcome.level else []
+            common = [*preconditions, *instruments.conditions(meters, use, day)] if outcome.level else []
             if use in airborne and outcome.level:
-                outcome = replace(outcome, conditions=[*_for_fields(room), *outcome.conditions])
+                outcome = replace(
+                    outcome, conditions=[*_for_fields(room), *timed(own_logs), *outcome.conditions]
+                )
             outcomes.append(outcome)
             findings.append(outcome.finding(room.name, unmet(common)))
             conditions += [*common, *(_named(room, condition) for condition in outcome.conditions)]

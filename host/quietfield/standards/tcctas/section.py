@@ -1,8 +1,6 @@
 """The [equipment_room] section."""
 
-import datetime
 from collections.abc import Sequence
-from functools import partial
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -12,16 +10,16 @@ from quietfield.errors import InputError
 from quietfield.findings import Condition
 from quietfield.readers.columns import folded
 from quietfield.section import Assessment, Section
-from quietfield.standards.field_instrument import Weather, condensed, declared
+from quietfield.standards.field_instrument import Weather, by_clause, declared
 from quietfield.text import Text
 
 from . import FULL_TITLE, TITLE, chapter, instruments, readings
-from .instruments import Instrument, Use
+from .antennas import Antenna
+from .instruments import Instrument
 from .keys import InRoom
 from .logs import refuse_overlaps
 from .radio import Sweep
 from .room import Room, judge
-from .traces import Antenna
 
 _SPOT_KEYS = ("low_frequency", "power_density", "static", "bonding", "earth")
 _PRECONDITIONS = {
@@ -71,7 +69,7 @@ class EquipmentRoom(Weather, Section):
             read["low_frequency"] += [spot for each in logs for spot in each.spots]
             _refuse_twice(room, sweeps, taken, here)
             room = room.inheriting(self).model_copy(update=read)
-            judgements.append(judge(room, sweeps, logs, self.instrument, partial(self._shared, room.day)))
+            judgements.append(judge(room, sweeps, logs, self.instrument, self._preconditions()))
         conditions = [*(c for each in judgements for c in each.conditions), self._reported()]
         if any(each.room.bonding for each in judgements):
             conditions.append(instruments.four_wire(self.instrument))
@@ -80,7 +78,7 @@ class EquipmentRoom(Weather, Section):
             title=TITLE,
             standard=FULL_TITLE,
             findings=[finding for each in judgements for finding in each.findings],
-            conditions=condensed(conditions),
+            conditions=by_clause(conditions),
             readings=readings.bearing_on(judgements),
             blocks=lambda: chapter.blocks(about, judgements),
         )
@@ -108,8 +106,8 @@ class EquipmentRoom(Weather, Section):
             own += [each for each in records if folded(each.room or room.name) == folded(room.name)]
         return own
 
-    def _shared(self, day: datetime.date | None, use: Use) -> list[Condition]:
-        line = [
+    def _preconditions(self) -> list[Condition]:
+        return [
             declared(
                 clause,
                 what,
@@ -118,8 +116,6 @@ class EquipmentRoom(Weather, Section):
             )
             for key, (clause, what) in _PRECONDITIONS.items()
         ]
-        calibration = instruments.calibration(self.instrument, use, day)
-        return [*line, *calibration, *instruments.conditions(self.instrument, use)]
 
     def _reported(self) -> Condition:
         what = Text(

@@ -3,7 +3,7 @@
 import glob
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from itertools import pairwise, product
+from itertools import product
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -15,11 +15,11 @@ from quietfield.field_units import convert
 from quietfield.readers.columns import folded
 from quietfield.readers.files import DataFile, expand
 from quietfield.readers.units import parse_unit
-from quietfield.section import Keys
 from quietfield.series import Floats
 from quietfield.sources.base import FileKeys, NameOrNumber
 from quietfield.spectrum import Trace
 
+from .antennas import Correction
 from .keys import MOST_POINTS, POINT_HINT, Point
 from .radio import BANDWIDTH_TOLERANCE, POLARISATIONS, Polarisation, Sweep
 
@@ -28,69 +28,6 @@ _TO_DBUV = {"dBuV": 0, "dBmV": 60, "dBm": 90 + 10 * np.log10(50), "dBuA": 20 * n
 _FIELDS = ("V/m", "dBuV/m", "A/m", "dBuA/m")
 _HIGHEST_DBUV = 170  # 2 kW, which no input survives
 _SPELLINGS = {"h": "horizontal", "v": "vertical", "水平": "horizontal", "垂直": "vertical"}
-_CURVE = 'Give pairs of MHz and dB, as in [[30, 18.2], [300, 13.9]], or the path of a table like "af.csv".'
-
-Pairs = Annotated[list[tuple[Annotated[float, Field(gt=0)], float]], Field(min_length=2)]
-
-
-class Antenna(Keys):
-    """An antenna with all that lies between it and the analyser."""
-
-    name: str = Field(min_length=1, description='Name it, such as "biconical".')
-    factor_db_per_m: Pairs | str = Field(description=_CURVE)
-    cable_loss_db: float | Pairs | str = Field(description=f"Give a number, 0 if there is none. Or: {_CURVE}")
-    preamplifier_db: float = Field(0, ge=0, le=80, description="Give the gain of an outside preamplifier.")
-
-    def load(self, context: Context, place: str) -> "Correction":
-        place = f'{place} "{self.name}"'
-        factor = _curve(self.factor_db_per_m, context, f"{place}: factor_db_per_m")
-        loss = _curve(self.cable_loss_db, context, f"{place}: cable_loss_db")
-        if (loss[1] < 0).any():
-            raise InputError(
-                f"{place}: cable_loss_db is negative. Give a loss as a positive number of decibels."
-            )
-        return Correction(factor, loss, self.preamplifier_db)
-
-
-class Correction:
-    def __init__(self, factor: tuple[Floats, Floats], loss: tuple[Floats, Floats], gain_db: float) -> None:
-        self._curves, self._gain_db = (factor, loss), gain_db
-
-    def at(self, frequency_hz: Floats) -> Floats:
-        """In dB/m. Linear in the logarithm of frequency, and NaN beyond the figures given."""
-        x = np.log(np.maximum(frequency_hz, 1))
-        factor, loss = (np.interp(x, np.log(np.maximum(f, 1)), db, np.nan, np.nan) for f, db in self._curves)
-        return np.asarray(factor + loss - self._gain_db)
-
-
-def _curve(
-    given: float | list[tuple[float, float]] | str, context: Context, place: str
-) -> tuple[Floats, Floats]:
-    if isinstance(given, str):
-        from quietfield.readers.analyser import read_traces
-
-        file, *others = expand(given, context.folder, place)
-        export = read_traces(file)
-        file.enter(context, export.notes)
-        trace, *more = export.traces
-        if others or more:
-            raise InputError(
-                f"{place}: {given} holds more than one curve. Keep a column of frequencies and one of dB."
-            )
-        if folded(trace.unit or "dB") not in ("db", "db/m", "db(1/m)", "db1/m", "dbm1", "db(m1)"):
-            raise InputError(
-                f"{place}: {given} is in {trace.unit}. Give it in dB/m for an antenna, dB for a cable."
-            )
-        pairs = list(zip(trace.frequency_hz, trace.level, strict=True))
-    elif isinstance(given, list):
-        pairs = sorted((round(mhz * 1e6, 3), db) for mhz, db in given)
-    else:
-        pairs = [(0, given), (1e12, given)]
-    if not all(abs(db) <= 150 for _, db in pairs) or any(a[0] == b[0] for a, b in pairwise(pairs)):
-        raise InputError(
-            f"{place}: a value is missing or beyond 150 dB, or a frequency is there twice. Correct it."
-        )
-    return np.array([each[0] for each in pairs], float), np.array([each[1] for each in pairs], float)
 
 
 def _polarisation(given: object) -> object:

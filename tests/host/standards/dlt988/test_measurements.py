@@ -59,6 +59,12 @@ def test_the_limits_are_4_kv_per_m_or_10_on_open_land_and_100_microtesla(tmp_pat
     assert verdicts(place(tmp_path, **keys)) == expected
 
 
+def test_the_chapter_does_not_round_an_exceedance_onto_its_limit(tmp_path):
+    assert "4000.4 V/m (q), and the limit is 4000 V/m" in str(
+        place(tmp_path, e=4000.4).assessments[0].blocks()
+    )
+
+
 def test_a_substations_own_limit_holds_only_inside_it(tmp_path):
     station = {"substation": {"electric_limit_v_per_m": 5000, "limit_source": "Site rules"}}
     inside = about(place(tmp_path, e=4500, kind="substation", site=station), "a, E")

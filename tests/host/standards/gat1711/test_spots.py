@@ -94,6 +94,11 @@ def test_a_log_at_a_quieter_height_does_not_settle_the_loudest(tmp_path, height_
     assert centre(tmp_path, spot(top=130), log=log(tmp_path, 70, height_m=height_m)).verdict == verdict
 
 
+def test_the_chapter_does_not_round_an_exceedance_onto_its_limit(tmp_path):
+    blocks = centre(tmp_path, log=log(tmp_path, 100.004)).assessments[0].blocks()
+    assert "'100.004', '100', '100', Text(en='Fail'" in str(blocks)  # E95, E50, the limit
+
+
 def test_fields_at_different_heights_do_not_add(tmp_path):
     spots = [
         spot(frequency_hz=hz, readings=[[(0.28 if at == n % 3 else 0.01) * 5000 / hz] * 5 for at in range(3)])

@@ -16,6 +16,7 @@ EXAMPLE = Path(__file__).parents[4] / "docs/examples/lightning/survey.toml"
 LAYOUT = {"diagonal_m": 10, "current_electrode_m": 40, "potential_electrode_m": 20}
 EARTH = {"name": "G", "limit_ohm": 10, "unit": "ohm", "readings": [3.9, 4, 4.1], **LAYOUT}
 SOUNDING = {"name": "S", "seasonal_factor": 1.5, "step": [{"spacing_m": 5, "resistance_ohm": 2}]}
+READ_OFF = {"spacing_m": 1, "resistivity_ohm_m": 100}
 
 
 def assess(**entries):
@@ -177,6 +178,16 @@ def test_only_the_part_within_the_effective_length_counts_for_an_impulse(keys, c
     assert (found.clause, found.value, found.verdict) == (clause, pytest.approx(value), verdict)
 
 
+@pytest.mark.parametrize(
+    ("factor", "limit", "verdict"), [(1.3, 3.1, "pass"), (3, 3.1, "inconclusive"), (3, 3.2, "pass")]
+)
+def test_no_pass_rests_on_a_conversion_factor_far_above_figure_g1(factor, limit, verdict):
+    rod = {"resistivity_ohm_m": 1000, "length_m": 0.8 * 2 * math.sqrt(1000)}  # A is 1.25, which gives 3.2 Ω
+    assert (
+        last(earth=EARTH | rod | {"conversion_factor": factor, "impulse_limit_ohm": limit}).verdict == verdict
+    )
+
+
 def chain(*readings):
     """The top point first."""
     return [
@@ -246,6 +257,10 @@ def test_real_soundings_give_their_published_resistivities_and_show_their_slips(
         ({"step": [{"spacing_m": 5, "resistance_ohm": 2, "factor_m": 62.8}]}, "inconclusive"),
         ({"step": [{"spacing_m": 5, "resistance_ohm": 2, "voltage_v": 3, "current_a": 1}]}, "inconclusive"),
         ({"step": [{"spacing_m": 5, "resistance_ohm": 2, "resistivity_ohm_m": 62.8}], "depth_m": 2}, "pass"),
+        # By formula F.1, a meter's 100 Ω·m at a = 1 m and b = 0.6 m is 140.6 Ω·m. Times 1.5, that is 210.9.
+        ({"step": [READ_OFF], "depth_m": 0.6, "limit_ohm_m": 211}, "pass"),
+        ({"step": [READ_OFF], "depth_m": 0.6, "limit_ohm_m": 210}, "inconclusive"),
+        ({"step": [READ_OFF], "depth_m": 0.1, "limit_ohm_m": 150}, "pass"),
         ({"step": [{"outer_m": 5, "inner_m": 30, "resistance_ohm": 2}], "depth_m": 0.5}, "pass"),
         ({"step": [{"outer_m": 5, "inner_m": 30, "resistance_ohm": 2}], "depth_m": 0.51}, "inconclusive"),
     ],

@@ -63,18 +63,18 @@ def test_a_trace_of_field_strength_is_converted(tmp_path, unit, level, field):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        ({"keys": {"rbw_khz": 100}}, "100 kHz where 30 MHz–1000 MHz needs 120 kHz"),
+        ({"keys": {"rbw_khz": 100}}, "100 kHz where 30–1000 MHz needs 120 kHz"),
         ({"keys": {"rbw_khz": 1000}}, "needs 120 kHz"),
         ({"keys": {"rbw_khz": None}}, "not stated"),
         ({"keys": {"detector": "average"}}, "not peak"),
         ({"keys": {"max_hold": False}}, "not in max hold"),
         ({"keys": {"height_m": 1.49}}, "1.5 to 2.5 m"),
         ({"keys": {"height_m": 2.51}}, "1.5 to 2.5 m"),
-        ({"keys": {"polarisation": "V"}}, "point 1, horizontal, 30 MHz–1000 MHz"),
+        ({"keys": {"polarisation": "V"}}, "point 1, horizontal, 30–1000 MHz"),
         ({"points": 100}, "steps too wide"),
         ({"peak": (500, math.nan)}, "Lacking: point 1, horizontal"),
         ({"peak": (500, 9.9e37)}, "over range"),
-        ({"high": 999}, "999.06 MHz–1000 MHz"),
+        ({"high": 999}, "999.06–1000 MHz"),
         ({"unit": "dBuV", "antenna": FLAT | {"factor_db_per_m": [[30, 9], [300, 9]]}}, "beyond the antenna"),
     ],
 )
@@ -156,7 +156,7 @@ def test_the_n9038a_export_covers_its_band(tmp_path, recordings):
     found = real(tmp_path, recordings, "N9038A_AllTraces.csv")
     levels = np.loadtxt(recordings / "analyser/N9038A_AllTraces.csv", delimiter=",", skiprows=45)[:, 1:]
     assert found.value == pytest.approx(levels.max() + 22)
-    assert "point 1, horizontal, 150 kHz–30 MHz, 300.06 MHz–1000 MHz;" in said(found)
+    assert "point 1, horizontal, 150 kHz–30 MHz, 300.06–1000 MHz;" in said(found)
 
 
 def test_the_esrp_scan_is_not_in_max_hold(tmp_path, recordings):

@@ -8,6 +8,7 @@ import quietfield
 from quietfield.document import Figure
 from quietfield.errors import InputError
 from quietfield.templates import init
+from quietfield_edge import wire
 from support.equipment_room import ITEMS, WHOLE, assess, at_heights, judge, low_frequency, radio, room, said
 from support.field_meter import meter_windows, three_axes
 from support.windows import START, store
@@ -116,6 +117,29 @@ def test_rf_components_must_pass_together(tmp_path, each, verdict):
     assert judge(tmp_path, power_density=spots)["RF"].verdict == verdict
 
 
+@pytest.mark.parametrize(("share", "verdict"), [(0.5, "pass"), (0.51, "inconclusive")])
+@pytest.mark.parametrize("region", ["far", "near"])
+def test_rf_components_add_up_whatever_they_were_read_as(tmp_path, region, share, verdict):
+    band = {"band_hz": [30e6, 6e9]}
+    spots = at_heights(unit="A/m", readings=0.032 * 0.4999**0.5, frequency_hz=9e8, **band)
+    if region == "far":
+        spots += at_heights(unit="W/m2", readings=0.4 * share, frequency_hz=18e8, **band)
+    else:
+        spots += at_heights(unit="uT", readings=0.04 * share**0.5, frequency_hz=18e8, **band)
+        spots += at_heights(unit="V/m", readings=11, frequency_hz=24e8, **band)
+    findings = assess(tmp_path, room(field_region=region, power_density=spots)).findings
+    assert {each.verdict for each in findings if each.clause == "5.3" and each.unit != "V/m"} == {verdict}
+
+
+def test_rf_components_add_up_within_the_tolerance_of_a_height(tmp_path):
+    band = {"unit": "V/m", "readings": 9, "band_hz": [30e6, 6e9]}
+    spots = [
+        *at_heights(frequency_hz=9e8, **band),
+        {"point": 1, "height_m": 1.02, "frequency_hz": 18e8, **band},
+    ]
+    assert judge(tmp_path, power_density=spots)["RF"].verdict == "inconclusive"
+
+
 def test_an_exceedance_fails_whatever_else_is_missing(tmp_path):
     spot = {"point": 9, "height_m": 2, "unit": "kV/m", "readings": 4.1, "frequency_hz": 50}
     found = judge(tmp_path, low_frequency=[*ELECTRIC, spot], trains_passing=None)["E"]
@@ -206,6 +230,27 @@ def logs(folder, seconds, spoil=None):
 def test_a_log_needs_three_unbroken_measurements_and_all_of_it_is_judged(tmp_path, seconds, spoil, verdict):
     found = judge(tmp_path, low_frequency=None, log=list(logs(tmp_path, seconds, spoil)))
     assert found["mains"].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("until", "verdict"), [(date(2026, 5, 1), "pass"), (date(2026, 4, 30), "inconclusive")]
+)
+def test_a_meters_calibration_must_last_to_the_day_of_its_log(tmp_path, until, verdict):
+    section = meter("magnetic", calibration_valid_until=until) | {"measured": date(2026, 4, 28)}
+    found = judge(tmp_path, section, low_frequency=None, log=list(logs(tmp_path, range(540))))
+    assert found["mains"].verdict == verdict
+
+
+def test_a_stretch_of_a_record_whose_times_are_a_guess_is_no_pass(tmp_path):
+    db, field = tmp_path / "quietfield.db", three_axes(3 * 540, [3000, 4000, 12000])
+    first, second = meter_windows(field[: 60 * 250]), meter_windows(field, run=10, clock=wire.NO_CLOCK)
+    store(db, [*first, *(each._replace(number=1 + each.number) for each in second)])
+    log = at_heights(quantity="B", logger="a", input=1)
+    for at, each in enumerate(log):
+        each["start"], each["end"] = (datetime.fromtimestamp(START + 60 + 540 * n, UTC) for n in (at, at + 1))
+    found = dict(zip(ITEMS, assess(tmp_path, room(low_frequency=None, log=log), db=db).findings, strict=True))
+    assert found["mains"].verdict == "inconclusive"
+    assert "no sure time" in said(found["mains"])
 
 
 def test_a_logger_settles_50_hz_and_its_harmonics_but_not_the_whole_band(tmp_path):
