@@ -79,7 +79,8 @@ def _failure(number: int, finding: Finding) -> Text:
     value, limit, _ = value_limit_margin(finding)
     en, zh = finding.quantity.en, finding.quantity.zh
     if finding.subject:
-        en, zh = f"{en}, {finding.subject}", f"{zh}（{finding.subject}）"
+        en = f"{en}, {finding.subject}"
+        zh = f"{finding.subject} 的{zh}" if zh.endswith("）") else f"{zh}（{finding.subject}）"
     if ABSENT not in (value, limit):
         unit = printed_unit(finding.unit)
         value, limit = (f"{text} {unit}".strip().replace(" ", "\xa0") for text in (value, limit))

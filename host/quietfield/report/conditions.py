@@ -63,13 +63,12 @@ def _rows(conditions: Sequence[Condition], met: bool | None) -> Iterator[tuple[W
             found.setdefault(each.actual or ABSENT, []).append(each)
     if met and len(found) > _MOST_ROWS:
         found = {Text("met by each", "均满足"): [each for each in conditions if each.met]}
-    every = len({each.subject for each in conditions} - {""})
     for actual, alike in found.items():
         subjects = list(dict.fromkeys(each.subject for each in alike if each.subject))
-        count = len(subjects)
-        if count > _MOST_SUBJECTS and count == every:
+        count, every = len(alike), len(conditions)
+        if len(subjects) > _MOST_SUBJECTS and count == every:
             yield Text(f"all {count}", f"全部 {count} 项"), actual
-        elif count > _MOST_SUBJECTS and met:
+        elif len(subjects) > _MOST_SUBJECTS and met:
             yield Text(f"{count} of {every}", f"{every} 项中的 {count} 项"), actual
         else:
             yield listing(subjects, count) if subjects else ABSENT, actual

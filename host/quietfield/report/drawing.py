@@ -189,7 +189,7 @@ def _panel(axes: Axes, panel: Panel, figure: Figure, key: _Key) -> bool:
     if panel.y_scale == "log":
         ticks.logarithmic(axes.yaxis)
     if figure.x_scale == "map":
-        fixed = figure.x_range or panel.y_range or len(figure.panels) > 1
+        fixed = figure.sketch or figure.x_range or panel.y_range or len(figure.panels) > 1
         axes.set_aspect("equal", adjustable="box" if fixed else "datalim")
     return has_data or bool(shaded)
 

@@ -103,7 +103,9 @@ def _add(document: Document, part: Part, set_off: bool) -> None:
                 layout.keep_with_next, layout.space_before = True, gap
             _table(document, part)
         case Picture():
-            run = _paragraph(document, "Picture").add_run()
+            paragraph = _paragraph(document, "Picture")
+            paragraph.paragraph_format.space_before = gap
+            run = paragraph.add_run()
             shape = run.add_picture(BytesIO(part.png), width=Mm(TEXT_WIDTH_MM))
             shape._inline.attrib.update({f"dist{side}": "0" for side in "TBLR"})
             shape._inline.docPr.set("descr", flat(part.caption.text))

@@ -261,6 +261,12 @@ def test_the_page_needs_no_other_file_and_no_script(tmp_path):
     assert {link[:22] for _, _, link, _ in page.iterlinks()} == {"data:image/png;base64,"}
 
 
+def test_in_word_the_signatures_stay_with_the_line_before_them(tmp_path):
+    write_report(Result(Site(), [], [InputRecord("a.csv", 1, SHA256)]), tmp_path / "report.docx")
+    last_row = docx.Document(tmp_path / "report.docx").tables[-1].rows[-1]
+    assert all(cell.paragraphs[0].paragraph_format.keep_with_next for cell in last_row.cells)
+
+
 def test_the_word_file_is_set_up_for_chinese_word(tmp_path):
     write_report(sample(), tmp_path / "report.docx", "zh")
     document = docx.Document(tmp_path / "report.docx")

@@ -1,0 +1,33 @@
+"""The standard that docs/adding-a-standard.md writes out works with only its line in SECTIONS."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import quietfield
+from quietfield.standards import SECTIONS
+
+PAGE = Path(__file__).parents[3] / "docs" / "adding-a-standard.md"
+
+
+def test_one_package_and_one_line_make_a_standard(tmp_path, monkeypatch):
+    package = tmp_path / "made_up_hum"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    for name, text in re.findall(r"## `(\S+)`\n.*?```\w+\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL):
+        (package / name).write_text(text, encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setitem(SECTIONS, "hum", package.name)
+
+    def evaluated(text):
+        (tmp_path / "survey.toml").write_text(text, encoding="utf-8")
+        return quietfield.evaluate(tmp_path / "survey.toml")
+
+    blank = quietfield.init(["hum"], "zh")
+    filled = blank.replace("# hum", "hum")
+    surveys = (blank, filled, filled.replace("55", "81"), filled.replace("3.2", "20.1"))
+    assert [evaluated(each).verdict for each in surveys] == ["inconclusive", "pass", "inconclusive", "fail"]
+    quietfield.write_report(evaluated(filled), tmp_path / "report.html")
+    assert "2.1\u2002交流声电压" in (tmp_path / "report.html").read_text("utf-8")
+    assert quietfield.calc("hum-peak", hum_mv=10)["value"] == pytest.approx(14.142, abs=0.001)
