@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from quietfield.cli.console import notice, print_json, progress_bars
-from quietfield.text import Lang, Text, figure, say
+from quietfield.text import Lang, Text, compared, say
 
 if TYPE_CHECKING:
     from quietfield.context import Progress
@@ -94,8 +94,7 @@ def print_verdict(result: "Result", lang: Lang) -> None:
             table.add_row(
                 finding.clause,
                 finding.subject,
-                "-" if finding.value is None else figure(finding.value),
-                "-" if finding.limit is None else figure(finding.limit),
+                *compared(finding.value, finding.limit),
                 printed_unit(finding.unit),
                 Styled(say(VERDICT_WORDS[finding.verdict], lang), _COLOURS[finding.verdict]),
             )

@@ -12,6 +12,7 @@ from quietfield.errors import InputError
 from quietfield.evaluation import evaluate
 from quietfield.findings import Finding, overall
 from quietfield.report import write_report
+from quietfield.report.conditions import undeclared
 from quietfield.report.rounding import value_limit_margin
 from quietfield.section import Assessment, Section
 from quietfield.store import fleet
@@ -96,7 +97,7 @@ def _section(assessment: Assessment, lang: Lang) -> dict[str, Any]:
         "title": say(assessment.title, lang),
         "findings": [_finding(finding, lang) for finding in assessment.findings],
         "needs": [{"clause": clause, "message": say(words, lang)} for words, clause in clauses.items()],
-        "undeclared": sum(condition.met is None for condition in assessment.conditions),
+        "undeclared": undeclared(assessment),
     }
 
 

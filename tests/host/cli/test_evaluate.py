@@ -132,3 +132,12 @@ def test_the_adelaide_record_is_plotted_and_is_inconclusive_for_its_length(quiet
     for finding in findings(process, "4.1.1"):
         assert any("too short: 2.6" in reason for reason in finding["reasons"])
     assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<figure") >= 2
+
+
+def test_the_table_never_rounds_an_exceedance_onto_its_limit(quietfield, raw_survey):
+    (value, _) = (each["value"] for each in findings(quietfield("evaluate", raw_survey, "--json"), "4.1.2"))
+    spacing = f"spacing_m = {400 * value / 1250.3}"
+    raw_survey.write_text(raw_survey.read_text().replace("spacing_m = 400", spacing, 1))
+    assert ["4.1.2", "NS", "1250.3", "1250", "mV/km", "Fail"] in map(
+        str.split, quietfield("evaluate", raw_survey).stdout.splitlines()
+    )
