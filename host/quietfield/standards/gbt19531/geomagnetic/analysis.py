@@ -30,6 +30,7 @@ _BRIEF_S = 1800  # a longer event may be the top of a swell
 @dataclass(frozen=True)
 class Analysis:
     points: Sequence[Point]  # nearest first; the last is the far point
+    disturbance: Disturbance
     differences: Differences
     curves_nt: list[Floats]  # each difference less its drift, with NaN in its gaps
     floors_nt: list[float]
@@ -119,6 +120,7 @@ def analyse(
     seeks_slow = disturbance == "event" and length > drift.SUSTAINED_S
     return Analysis(
         points=points,
+        disturbance=disturbance,
         differences=differences,
         curves_nt=[np.where(each.lost, np.nan, each.level_nt) for each in traces],
         floors_nt=[each.floor_nt(disturbed) for each in traces],

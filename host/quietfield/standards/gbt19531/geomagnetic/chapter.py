@@ -144,8 +144,8 @@ def _decay(analysis: Analysis, judgement: Judgement) -> Iterator[Block]:
     power = f"{decay.exponent.best:.1f}"
     yield Paragraph(
         Text(
-            f"{words.en} It weakens as distance to the power −{power}. This holds for the strongest event of this "
-            "test: a heavier vehicle or a larger current would reach farther.",
+            f"{words.en} The strength falls as distance to the power −{power}. This holds for the strongest "
+            "event of this test: a heavier vehicle or a larger current would reach farther.",
             f"{words.zh}骚扰强度约按距离的 {power} 次方衰减。"
             "该结果对应本次测试中最强的一次骚扰；车辆更重或电流更大时，影响距离更远。",
         )

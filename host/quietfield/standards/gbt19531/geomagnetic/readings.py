@@ -45,8 +45,9 @@ def used(disturbance: Disturbance, named: bool, activity: Activity) -> list[Text
         readings.append(
             Text(
                 "B.1.1: a swell of 2 to 12 h that weakens with distance, and stands out of the drift farther out, "
-                "bars a pass wherever it could exceed the limit. It is not counted in the value.",
-                "B.1.1：历时 2 h～12 h、随距离减弱且明显大于外侧测点漂移的缓变，不计入测试值；可能超限时不判合格。",
+                "bars a pass wherever it could exceed the limit. The value may hold little or none of it.",
+                "B.1.1：历时 2 h～12 h、随距离减弱且明显大于外侧测点漂移的缓变，"
+                "测试值不能充分反映；其可能超限时不判合格。",
             )
         )
     else:

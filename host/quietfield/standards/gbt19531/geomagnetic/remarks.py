@@ -41,15 +41,24 @@ def remarks(
 
 def unseen(analysis: Analysis) -> Iterator[Text]:
     """The slow disturbances that this record could not have told from drift."""
-    if analysis.swells is None:
-        return
-    name, size = analysis.points[0].name, figure(max(analysis.swells.floor_nt, analysis.slow_floors_nt[0]), 2)
-    yield Text(
-        f"Slow disturbances look like the sensors' drift. At {name}, this test could have missed one under {size} nT "
-        f"that lasts 1 to {STATED_H} h, and one of any size that is slower or runs past an end of the record.",
-        f"缓变骚扰与仪器漂移难以区分。在 {name} 测点，历时 1 h～{STATED_H} h 且小于 {size} nT 的缓变骚扰可能漏检；"
-        "历时更长或跨越记录起止时刻的缓变骚扰，不论大小均可能漏检。",
-    )
+    if analysis.swells:
+        name, size = (
+            analysis.points[0].name,
+            figure(max(analysis.swells.floor_nt, analysis.slow_floors_nt[0]), 2),
+        )
+        yield Text(
+            f"Slow disturbances look like the sensors' drift. At {name}, this test could have missed one under "
+            f"{size} nT that lasts 1 to {STATED_H} h, and one of any size that is slower, or is not wholly within "
+            "a day that all points recorded.",
+            f"缓变骚扰与仪器漂移难以区分。在 {name} 测点，历时 1 h～{STATED_H} h 且小于 {size} nT 的缓变骚扰可能漏检；"
+            "历时更长或未被各测点完整同步记录的缓变骚扰，不论大小均可能漏检。",
+        )
+    elif analysis.disturbance == "event":
+        yield Text(
+            "The points did not all record one day together, so a disturbance of any size that takes over two "
+            "hours could have been taken for drift.",
+            "各测点没有共同的 24 h 记录，历时 2 h 以上的缓变骚扰不论大小均可能被视为仪器漂移。",
+        )
 
 
 def limit_distance(analysis: Analysis) -> Text | None:

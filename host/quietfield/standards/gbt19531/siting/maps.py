@@ -18,7 +18,7 @@ from .zones import Zone, protection_zones
 # Zones run from 50 m to hundreds of kilometres. Each map takes those whose widest rule is in one band.
 _BANDS_KM = (0, 0.45, 3, 100, np.inf)
 _SHOWN = (rules.MAGNETIC_POINT, rules.FIELD_CENTRE, rules.FIELD_ELECTRODE, rules.ARRAY_ELECTRODE)
-_MOST_LABELS = 15
+_MOST_LABELS, _MOST_ANCHORS = 15, 300
 _MAP_HEIGHT_EMS = 28  # about, in its labels' letters
 
 
@@ -100,14 +100,20 @@ def _labels(
 ) -> Iterator[Label]:
     """Each name goes on its source, as near to the station as there is clear room above and to the right."""
     em = (view.bounds[3] - view.bounds[1]) / _MAP_HEIGHT_EMS
-    taken = [*drawn, *shown.values()]
-    for name, source in [each for each in shown.items() if not each[1].is_empty][:_MOST_LABELS]:
-        x, y = shapely.get_coordinates(shapely.segmentize(source, em)).T
-        width = sum(0.6 if letter.isascii() else 1 for letter in name)
-        boxes = shapely.box(x + em / 3, y + em / 3, x + (1 + width) * em, y + 1.8 * em)
-        crossings = sum(shapely.intersects(boxes, each) for each in taken) + ~shapely.within(boxes, view)
+    named = [name for name, source in shown.items() if not source.is_empty][:_MOST_LABELS]
+    # A name close beside another source would be read as that one's.
+    beside = {name: shown[name].simplify(em / 4).buffer(em) for name in named}
+    taken = list(drawn)
+    for name in sorted(named, key=lambda name: shown[name].length):  # those with the least choice first
+        source = shown[name]
+        obstacles = [*taken, source, *(area for other, area in beside.items() if other != name)]
+        anchors = shapely.get_coordinates(shapely.segmentize(source, em))
+        x, y = anchors[:: 1 + len(anchors) // _MOST_ANCHORS].T
+        width = sum(0.5 if letter.isascii() else 1 for letter in name)
+        boxes = shapely.box(x + em / 3, y + em / 3, x + (1.5 + width) * em, y + 1.8 * em)
+        crossings = sum(shapely.intersects(boxes, each) for each in obstacles) + ~shapely.within(boxes, view)
         best = np.lexsort((np.hypot(x, y), crossings))[0]
-        taken.append(boxes[best])
+        taken.append(boxes[best].buffer(em / 2))
         yield Label(x[best] / 1000, y[best] / 1000, name)
 
 
