@@ -11,7 +11,7 @@ from quietfield.readers.notes import Notes
 from quietfield.readers.reduce import Reduced
 from quietfield.readers.timeline import even_runs
 from quietfield.series import Fault
-from quietfield.sources.voltage_files import Channel
+from quietfield.sources.voltage_channel import Channel
 
 _WIDEST = 1 << 23
 # The finest count given to rescaled samples. Its full scale, 2,097 mV, still meets the standards' range.

@@ -36,7 +36,8 @@ class VoltageSource(Source):
     def raw(self, context: Context, place: str, spacing_m: float | None = None) -> "RawSamples | None":
         """The samples for a logger to take; None unless they are in files, at one of the logger's rates."""
         from quietfield.sources.raw import RawSamples
-        from quietfield.sources.voltage_files import open_channel, reduced
+        from quietfield.sources.voltage_channel import open_channel
+        from quietfield.sources.voltage_pass import reduced
 
         if self.file is None:
             return None
