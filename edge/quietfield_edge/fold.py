@@ -23,6 +23,8 @@ MOST_INPUTS = 4
 LONGEST_NAME = 64
 MOST_RESPONSE = 100_000
 
+_len = len  # MicroPython searches for a built-in name at each use, and that would be a sixth of `feed`
+
 # 8192 * cos(2 pi k / 40), written out because a board's floats might round otherwise. Every cycle length
 # divides 40, and each cycle's weights sum to exactly zero, so an electrode's offset never shows as mains.
 _QUARTER = (8192, 8091, 7791, 7299, 6627, 5793, 4815, 3719, 2531, 1282, 0)
@@ -84,7 +86,7 @@ class FoldReducer:
 
     def feed(self, block: "array[int] | memoryview", frames: int) -> None:
         """Take the first `frames` frames of `block`: signed 24-bit samples, inputs interleaved."""
-        if frames * self._width > len(block):
+        if frames * self._width > _len(block):
             raise ValueError("the block is shorter than its frames")
         done = 0
         while (done := self._kernel.add(block, done, frames, 0)) >= 0:

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     class ptr32(list[int]):
         def __init__(self, buffer: object) -> None: ...
 
+        def __int__(self) -> int: ...
+
 
 _OFFSET = const(0x800000)
 _TOP = const(0xFFFFFF)
@@ -36,16 +38,13 @@ _PHASOR_BITS = const(11)
 _CYCLE = const(0)
 _INPUTS = const(1)
 _WINDOW_S = const(2)
-_POSITION = const(3)  # in the open second
-_SLOT = const(4)  # in the mains cycle
+_TRACK_LENGTH = const(3)
+_POSITION = const(4)  # in the open second
 _SECONDS = const(5)
 _FLAGS = const(6)
 _MISSED_NOW = const(7)
 _MISSED = const(8)
-_AT = const(9)  # of the first sample to take
-_STRIDE = const(10)
-_STOP = const(11)  # the position after the last
-_WEIGHTS = const(12)  # in pairs, each plus 8192
+_WEIGHTS = const(9)  # in pairs, each plus 8192
 
 # Places in an input's track. After the fold come the strongest fold, then the flags, level, real and
 # imaginary part of each second of the window.
@@ -64,40 +63,8 @@ _FOLD = const(12)
 
 
 @micropython.viper  # type: ignore[untyped-decorator]
-def _accumulate(block: ptr32, track: ptr32, job: ptr32):  # type: ignore[no-untyped-def]
-    at = job[_AT]
-    stride = job[_STRIDE]
-    position = job[_POSITION]
-    stop = job[_STOP]
-    slot = _FOLD + job[_SLOT]
-    end_slot = _FOLD + job[_CYCLE]
-    low = track[_LOW]
-    high = track[_HIGH]
-    upper = track[_UPPER]
-    lower = track[_LOWER]
-    while position < stop:
-        sample = (block[at] + _OFFSET) & _TOP
-        if sample < low:
-            low = sample
-        if sample > high:
-            high = sample
-        track[slot] += sample
-        upper += position * (sample >> 12)
-        lower += position * (sample & 0xFFF)
-        slot += 1
-        if slot == end_slot:
-            slot = _FOLD
-        at += stride
-        position += 1
-    track[_LAST] = block[at - stride]
-    track[_LOW] = low
-    track[_HIGH] = high
-    track[_UPPER] = upper
-    track[_LOWER] = lower
-
-
-@micropython.viper  # type: ignore[untyped-decorator]
-def _close_second(track: ptr32, job: ptr32):  # type: ignore[no-untyped-def]
+def _close_second(job: ptr32, place: int):  # type: ignore[no-untyped-def]
+    track = ptr32(int(job) + 4 * place)
     cycle = job[_CYCLE]
     out = _FOLD + 2 * cycle + job[_SECONDS]
     low = track[_LOW]
@@ -231,55 +198,82 @@ def pack(series):  # type: ignore[no-untyped-def]
 
 
 class Kernel:
+    """One array holds the job and then each input's track, so that `add` calls nothing within a second."""
+
     @boot_only
     def __init__(
         self, full_scales: "Sequence[int]", weights: "Sequence[tuple[int, int]]", window_s: int
     ) -> None:
-        cycle = len(weights)
-        self._job = array("i", (cycle, len(full_scales), window_s, 0, 0, 0, _SETTLING, 0, 0, 0, 0, 0))
-        for cosine, minus_sine in weights:
-            self._job.extend(array("i", (cosine + 8192, minus_sine + 8192)))
-        self._tracks = []
+        cycle, inputs = len(weights), len(full_scales)
+        first, head = _WEIGHTS + 2 * cycle, _FOLD + 2 * cycle
+        length = head + 4 * window_s
+        self._job = job = array("i", range(first + inputs * length))  # with no copy, which zeros would need
+        job[:_WEIGHTS] = array("i", (cycle, inputs, window_s, length, 0, 0, _SETTLING, 0, 0))
+        job[_WEIGHTS:first] = array("i", [weight + 8192 for pair in weights for weight in pair])
         for full_scale in full_scales:
-            track = array("i", bytes(4 * (_FOLD + 2 * cycle + 4 * window_s)))
+            track = array("i", [0] * head)
             track[_LOW] = track[_LOWEST] = _TOP
             track[_UPPER_BEFORE] = (_OFFSET >> 12) * 25 * cycle * (50 * cycle - 1)  # a second of zeros
             track[_FULL_SCALE] = full_scale
-            self._tracks.append(track)
+            job[first : first + head] = track
+            first += length
 
     @micropython.viper  # type: ignore[untyped-decorator]
-    def add(self, block: object, first: int, stop: int, flag: int) -> int:
+    def add(self, block: ptr32, first: int, stop: int, flag: int) -> int:
         shared = self._job
-        tracks = self._tracks
         job = ptr32(shared)
         inputs = job[_INPUTS]
-        rate_hz = 50 * job[_CYCLE]
+        cycle = job[_CYCLE]
+        end_slot = _FOLD + cycle
         while first < stop:
-            count = rate_hz - job[_POSITION]
-            if count > stop - first:
-                count = stop - first
-            job[_STOP] = job[_POSITION] + count
-            job[_AT] = first * inputs
-            job[_STRIDE] = inputs
+            end = job[_POSITION] + stop - first
+            if end > 50 * cycle:
+                end = 50 * cycle
             if flag:
                 job[_FLAGS] |= flag
-                job[_MISSED_NOW] += count
-                job[_AT] = job[_STRIDE] = _LAST
+                job[_MISSED_NOW] += end - job[_POSITION]
             channel = 0
             while channel < inputs:
-                track = tracks[channel]
+                place = _WEIGHTS + 2 * cycle + channel * job[_TRACK_LENGTH]
+                track = ptr32(int(job) + 4 * place)
+                samples = block
+                at = first * inputs + channel
+                stride = inputs
                 if flag:
-                    _accumulate(track, track, shared)
-                else:
-                    _accumulate(block, track, shared)
-                    job[_AT] += 1
-                if job[_STOP] == rate_hz:
-                    _close_second(track, shared)
+                    samples = track
+                    at = _LAST
+                    stride = 0
+                position = job[_POSITION]
+                slot = _FOLD + position % cycle
+                low = track[_LOW]
+                high = track[_HIGH]
+                upper = track[_UPPER]
+                lower = track[_LOWER]
+                while position < end:
+                    sample = (samples[at] + _OFFSET) & _TOP
+                    if sample < low:
+                        low = sample
+                    if sample > high:
+                        high = sample
+                    track[slot] += sample
+                    upper += position * (sample >> 12)
+                    lower += position * (sample & 0xFFF)
+                    slot += 1
+                    if slot == end_slot:
+                        slot = _FOLD
+                    at += stride
+                    position += 1
+                track[_LAST] = samples[at - stride]
+                track[_LOW] = low
+                track[_HIGH] = high
+                track[_UPPER] = upper
+                track[_LOWER] = lower
+                if end == 50 * cycle:
+                    _close_second(shared, place)
                 channel += 1
-            first += count
-            job[_POSITION] = job[_STOP]
-            job[_SLOT] = job[_STOP] % job[_CYCLE]
-            if job[_STOP] == rate_hz:
+            first += end - job[_POSITION]
+            job[_POSITION] = end
+            if end == 50 * cycle:
                 job[_FLAGS] = 0
                 if job[_MISSED_NOW]:
                     job[_FLAGS] = _SETTLING
@@ -292,16 +286,19 @@ class Kernel:
 
     def close(self) -> "tuple[int, int, list[Taken]]":
         """The series are views, which last until the next second closes."""
-        job = self._job
-        closed = job[_SECONDS], job[_MISSED], [self._take(track) for track in self._tracks if job[_SECONDS]]
+        job, taken = self._job, []
+        if job[_SECONDS]:
+            for first in range(_WEIGHTS + 2 * job[_CYCLE], len(job), job[_TRACK_LENGTH]):
+                taken.append(self._take(memoryview(job)[first : first + job[_TRACK_LENGTH]]))
+        closed = job[_SECONDS], job[_MISSED], taken
         job[_SECONDS] = job[_MISSED] = 0
         return closed
 
-    def _take(self, track: "array[int]") -> "Taken":
-        job, view = self._job, memoryview(track)
+    def _take(self, track: memoryview) -> "Taken":
+        job = self._job
         seconds, first = job[_SECONDS], _FOLD + 2 * job[_CYCLE]
         flags, level, real, imaginary = (
-            view[at : at + seconds] for at in range(first, len(track), job[_WINDOW_S])
+            track[at : at + seconds] for at in range(first, len(track), job[_WINDOW_S])
         )
         largest = max(max(real), -min(real), max(imaginary), -min(imaginary))
         shift = 0
@@ -311,4 +308,4 @@ class Kernel:
         _narrow(imaginary, seconds, shift)
         low, high = track[_LOWEST] - _OFFSET, track[_HIGHEST] - _OFFSET
         track[_LOWEST], track[_HIGHEST], track[_STRONGEST] = _TOP, 0, 0
-        return low, high, flags, level, shift, real, imaginary, view[first - job[_CYCLE] : first]
+        return low, high, flags, level, shift, real, imaginary, track[first - job[_CYCLE] : first]
