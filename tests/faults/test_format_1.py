@@ -6,6 +6,9 @@ Logger "a" recorded 24 s from START, in windows of 4 s. The values below are wor
                EW clips in second 10, and frames are lost in second 15. The database calibrates EW to 2 x + 1.
     fluxgate   21,000 nT + s * s pT, -1,700 nT - 0.1 nT/s and 59,000 nT, at 15.25 C. Second 7 is lost.
     B          300, 400 and 1,200 nT RMS on three axes, and twice that from second 12.
+
+Its flash has a journal of the host's changes. 71 set upload_every_s to 300 and wifi_name, and is done. 72 was refused.
+73 moved the broker, and was started but never confirmed. 74 sets the gain to 2, and awaits its trial.
 """
 
 import json
@@ -30,8 +33,9 @@ from quietfield_edge import changes, commands
 from quietfield_edge.archive import Archive
 from quietfield_edge.spool import Spool
 from quietfield_edge.uplink import Uplink
+from quietfield_edge.wire_commands import DONE, ROLLED_BACK, TRYING
 from support.links import ScriptedLink
-from support.micropython import micropython
+from support.micropython import cpython, micropython
 from support.windows import context_for, rows, store, voltage
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -164,6 +168,33 @@ def test_a_logger_takes_the_acknowledgement(old):
 def test_a_logger_knows_which_segments_it_only_keeps(old):
     spool = Spool(str(old / "kept"))
     assert (spool.pending(0), spool.backlog, spool.peek(3)) == (64, 2, b"\x03")
+
+
+@pytest.mark.parametrize("run", [cpython, micropython])
+def test_a_logger_takes_up_its_journal_of_settings(old, run):
+    script = """
+        import json, sys
+        from quietfield_edge import changes, start
+
+        class Station:
+            home, trial = sys.argv[1], None
+
+        def answer(ticket):
+            try:
+                return next(changes.asked(Station, ticket, {}))[0]
+            except ValueError as error:
+                return str(error)
+
+        def boot():
+            its = start.configuration(None, Station.home, True)
+            return its["upload_every_s"], its["wifi_name"], its["broker"], its["sensors"][0][1]["gain"]
+
+        print(json.dumps([[answer(ticket) for ticket in range(71, 75)], boot(), boot()]))
+    """
+    answers, on_trial, unconfirmed = run(script, old / "flash")
+    assert answers == [DONE, "this logger has no such sensor", ROLLED_BACK, TRYING]
+    assert on_trial == [300, "台站", "mqtts://192.168.1.10", 2]
+    assert unconfirmed == [300, "台站", "mqtts://192.168.1.10", 1]
 
 
 def test_a_logger_obeys_the_commands(old, monkeypatch):
