@@ -60,11 +60,11 @@ class Archive:
             self._open, self._serial = place, self._serial + 1
             self._name = f"{self._serial:06d}-{run:08x}-{place[1]:05d}{SUFFIX}"
         try:
-            segment.append(f"{self.folder}/{self._name}", second, head, samples, segment.ARCHIVE)
+            segment.append(f"{self.folder}/{self._name}", second, head, samples, magic=segment.ARCHIVE)
         except OSError as error:
             if error.errno != segment.NO_SPACE or not self.give_up_oldest():
                 raise
-            segment.append(f"{self.folder}/{self._name}", second, head, samples, segment.ARCHIVE)
+            segment.append(f"{self.folder}/{self._name}", second, head, samples, magic=segment.ARCHIVE)
         self.used_bytes += len(head) + len(samples) + segment.HEAD_BYTES + segment.CHECK_BYTES
 
     def give_up_oldest(self) -> int:

@@ -5,9 +5,11 @@ import struct
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
+    from typing import Any
 
 DEEPEST = 8
 _LONGEST_BYTES = 4096
+_SHORTEST_PIECE = 48  # bytes; for fewer, a piece of their own would cost more than a copy
 
 # Tags, in order of size, and the layout of the number that follows each.
 _UNSIGNED = (0xCC, 0xCD, 0xCE, 0xCF)
@@ -27,15 +29,16 @@ def encode(value: object) -> bytes:
 
 def encode_each(values: "Iterable[object]") -> bytes:
     """The values one after another, as they lie inside an array."""
-    return bytes(written(values))
+    return b"".join(pieces(values))
 
 
-def written(values: "Iterable[object]") -> bytearray:
-    """The same, with no copy: a small heap may have no room for a second of that length."""
+def pieces(values: "Iterable[object]") -> list[bytes]:
+    """The same in pieces, which fit a small heap's gaps. Long strings of bytes are not copied, so leave them be."""
+    done: list[Any] = []
     out = bytearray()
-    for value in values:
-        _write(out, value)
-    return out
+    _write(done, out, values)
+    done.append(bytes(out))
+    return done
 
 
 def array_header(length: int) -> bytes:
@@ -44,34 +47,36 @@ def array_header(length: int) -> bytes:
     return bytes(out)
 
 
-def _write(out: bytearray, value: object) -> None:
-    if value is None:
-        out.append(0xC0)
-    elif isinstance(value, bool):
-        out.append(0xC3 if value else 0xC2)
-    elif isinstance(value, int):
-        if -32 <= value < 128:
-            out.append(value & 0xFF)
+def _write(done: "list[Any]", out: bytearray, values: "Iterable[object]") -> None:
+    """The commonest kinds come first. `out` is the open piece."""
+    for value in values:
+        if value is None or value is False or value is True:
+            out.append(0xC0 if value is None else 0xC2 + value)
+        elif isinstance(value, int):
+            if -32 <= value < 128:
+                out.append(value & 0xFF)
+            else:
+                _write_number(out, value, _SIGNED if value < 0 else _UNSIGNED)
+        elif isinstance(value, (list, tuple)):
+            _write_length(out, len(value), 0x90, 16, _ARRAY)
+            _write(done, out, value)
+        elif isinstance(value, (bytes, bytearray)):
+            _write_number(out, len(value), _BYTES)
+            if len(value) < _SHORTEST_PIECE:
+                out.extend(value)
+            else:
+                done += bytes(out), value
+                out[:] = b""
+        elif isinstance(value, str):
+            text = value.encode()
+            _write_length(out, len(text), 0xA0, 32, _TEXT)
+            out.extend(text)
+        elif isinstance(value, dict):
+            _write_length(out, len(value), 0x80, 16, _MAP)
+            for pair in value.items():
+                _write(done, out, pair)
         else:
-            _write_number(out, value, _SIGNED if value < 0 else _UNSIGNED)
-    elif isinstance(value, str):
-        text = value.encode()
-        _write_length(out, len(text), 0xA0, 32, _TEXT)
-        out.extend(text)
-    elif isinstance(value, (bytes, bytearray)):
-        _write_number(out, len(value), _BYTES)
-        out.extend(value)
-    elif isinstance(value, (list, tuple)):
-        _write_length(out, len(value), 0x90, 16, _ARRAY)
-        for item in value:
-            _write(out, item)
-    elif isinstance(value, dict):
-        _write_length(out, len(value), 0x80, 16, _MAP)
-        for key, item in value.items():
-            _write(out, key)
-            _write(out, item)
-    else:
-        raise TypeError(f"{type(value).__name__} has no place in a message")
+            raise TypeError(f"{type(value).__name__} has no place in a message")
 
 
 def _write_length(out: bytearray, length: int, short_tag: int, short: int, tags: tuple[int, ...]) -> None:

@@ -28,7 +28,7 @@ def send_undigested(detail: Spool, spool: Spool) -> None:
                     break
                 first = kept[2]
             for kept in _windows(detail, range(first, detail.next_number)):
-                append_window(spool, codec.encode_each(kept[_RUN:]))
+                append_window(spool, codec.pieces(kept[_RUN:]))
             return
 
 

@@ -18,7 +18,6 @@ def boot_only(function: "_Function") -> "_Function":
     return function
 
 
-@boot_only
 def release() -> None:
     """Drop all that is so marked. No second logger can be made before the next boot."""
     if not TYPE_CHECKING and sys.implementation.name == "micropython":

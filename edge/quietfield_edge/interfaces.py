@@ -37,7 +37,10 @@ class Source(Protocol[_Fed]):
 
 
 class Link(Protocol):
-    """A connection to a broker, at QoS 0. Every call has a deadline, and every failure is an OSError."""
+    """A connection to a broker, at QoS 0. Every call has a deadline, and every failure is an OSError.
+
+    A link may have `gather`, which makes a payload of its pieces without joining them.
+    """
 
     def connect(self, topics: Sequence[str]) -> None:
         """Returns once subscribed to `topics`."""
@@ -52,14 +55,13 @@ class Link(Protocol):
 
 
 class Sensor(Source[Any], Protocol):
-    """A chip that is acquiring. Attach it with `logger.attach(sensor, lambda emit: sensor.reducer(emit))`.
+    """A chip that gives samples. Attach it with `logger.attach(sensor, lambda emit: sensor.reducer(emit))`.
 
     A sensor looks after itself in `drain`: one that is absent, or falls silent, turns `dead` and is reset
     again and again until it answers. Meanwhile its run goes on, with every second flagged as missed.
     """
 
     kind: int  # wire.FOLD or wire.MAGNETIC
-    names: Sequence[str]  # of its inputs or components
     resets: int  # since it was opened
 
     @property
@@ -72,6 +74,9 @@ class Sensor(Source[Any], Protocol):
 
     def reducer(self, emit: Emit, window_s: int = ...) -> Any:
         """The FoldReducer or MagneticReducer that suits this chip and its settings."""
+
+    def start(self) -> None:
+        """Set the chip up and begin acquiring, just before `run`: a buffer holds about a second."""
 
     def reset(self) -> None:
         """Reset the chip and set it up again. Never fails. This belongs to the sampling half."""
@@ -91,15 +96,14 @@ class Converter(Sensor, Protocol):
 class Board(Protocol):
     """What `boards.pi.Board()`, `boards.pico2w.Board()` and `boards.esp32s3.Board()` give.
 
-    Make one, once. Open the sensors last, just before `run`: their buffers hold about a second.
-    Every wait has a deadline, and hardware that is absent raises nothing.
+    Make one, once. Every wait has a deadline, and hardware that is absent raises nothing.
     """
 
     name: str  # "pi", "pico2w" or "esp32s3"
     clock: Clock  # the best of PPS, NMEA, NTP and the RTC; either half may read it
 
     def sensor(self, chip: str, settings: dict[str, Any]) -> Sensor:
-        """Start a chip named in `choices.SETTINGS`. ValueError is for what `choices.check` refuses."""
+        """Open a chip named in `choices.SETTINGS`. ValueError is for what `choices.check` refuses."""
 
     def health(self) -> dict[int, int]:
         """The latest battery, panel and climate readings under wire's keys, in a new dict.

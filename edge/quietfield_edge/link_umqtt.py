@@ -11,10 +11,21 @@ from . import ticks, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable, Iterable, Sequence
     from typing import Any
 
 _LONGEST_READ_BYTES = 4096
+_GATHERED_BYTES = 1024  # then they are sent. A window of two inputs has fewer
+
+
+class _Pieces:
+    """A payload that needs no long stretch of the heap. umqtt.simple only measures it, and hands it to `write`."""
+
+    def __init__(self, pieces: "Iterable[bytes]") -> None:
+        self.each = list(pieces)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.each))
 
 
 class _Socket:
@@ -52,14 +63,20 @@ class _Socket:
             self._poll.register(self._raw, select.POLLIN)
             self.begin()
 
-    def write(self, data: "bytes | str", length: int | None = None) -> None:
+    def write(self, data: "bytes | str | _Pieces", length: int | None = None) -> None:
+        if isinstance(data, _Pieces):
+            while data.each:
+                self.write(data.each.pop(0))
+            return
         if isinstance(data, str):
             data = data.encode()
         if length is not None:
             data = data[:length]
+        if len(self._out) > _GATHERED_BYTES:
+            self.flush()
         try:
             self._out.extend(data)
-        except MemoryError:  # a heap in pieces may hold a window, but not its copy too
+        except MemoryError:  # a small heap may have no stretch that long
             self.flush()
             self._send(data)
 
@@ -118,6 +135,8 @@ class _Client(MQTTClient):  # type: ignore[misc]
 
 class UmqttLink:
     """An `interfaces.Link`. For mqtts://, `access` is what a kit's access.json holds."""
+
+    gather = _Pieces
 
     def __init__(
         self,

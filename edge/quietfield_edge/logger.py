@@ -8,7 +8,7 @@ from .heap import boot_only
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Sequence
     from typing import Any
 
     from .interfaces import Clock, Emit, SomeReducer, Source, Stamp
@@ -32,9 +32,13 @@ def stamp(source: "Source[Any]", clock: "Clock", second: int) -> "Stamp | None":
     return utc_us - age_us, origin, error_us
 
 
-def append_window(spool: "Spool", rest: "bytes | bytearray") -> None:
+def append_window(spool: "Spool", rest: "Sequence[bytes]") -> None:
     """`rest` is a window from its run on. It is numbered only here, so a number stands for something on flash."""
-    spool.append(_WINDOW_HEADER + codec.encode_each((wire.VERSION, spool.stream, spool.next_number)) + rest)
+    head = _WINDOW_HEADER + codec.encode_each((wire.VERSION, spool.stream, spool.next_number))
+    if not TYPE_CHECKING and sys.implementation.name == "micropython":
+        spool.append(head, *rest)  # a small heap may have no stretch as long as the whole
+    else:
+        spool.append(head + b"".join(rest))
 
 
 class Run:
@@ -93,7 +97,7 @@ class Logger:
         self._uplink = uplink
         self._health = health
         self._runs: list[Run] = []
-        self._held: list[bytes | bytearray] = [b""] * (_HELD + 1)
+        self._held: list[Sequence[bytes]] = [()] * (_HELD + 1)
         self._stays = bytearray(_HELD + 1)  # whether each of them is for `detail`
         self._put = self._taken = 0
         self.detail: Spool | None = None  # for a frugal run's folds, which are not sent. With none they go
@@ -165,7 +169,7 @@ class Logger:
                 self.refused = True
                 return
             self.refused = False
-            self._held[self._taken] = b""
+            self._held[self._taken] = ()
             self._taken = (self._taken + 1) % len(self._held)
 
     def deliver(self, wait_ms: int = 0) -> None:
@@ -181,6 +185,6 @@ class Logger:
         if following == self._taken:
             self.dropped += 1
         else:
-            self._held[self._put] = codec.written(fields)
+            self._held[self._put] = codec.pieces(fields)
             self._stays[self._put] = stays
             self._put = following

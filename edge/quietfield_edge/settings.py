@@ -26,7 +26,6 @@ LOGGER: "dict[str, tuple[Any, Any]]" = {
     "raw_days": (7, range(61)),
 }
 PROBE = ("quantity", "inputs", "per_volt", "response")
-CONVERTER = "ads131m04"
 LEAST_RAW_DAYS = 3  # GB/T 19531.2, A.2.1 g
 
 
@@ -194,22 +193,26 @@ def _probe(name: str, values: "dict[str, Any]") -> "dict[str, Any]":
 
 
 def _check_whole(settings: "Settings") -> None:
-    chips = [chip for chip, _ in settings["sensors"]]
+    chips = dict(settings["sensors"])
+    converters = [chip for chip in chips if "inputs" in chips[chip]]
     if not settings["name"]:
         raise ValueError("name is missing. Give the logger's name under [logger].")
     if not chips:
         raise ValueError(
             f"there is no sensor. Add one of these headings: {', '.join(sorted(choices.SETTINGS))}."
         )
-    if len([chip for chip in chips if chip != CONVERTER]) > 1:
+    if len(converters) > 1:
+        raise ValueError("there are two converters, and a board has pins for one. Keep one.")
+    if len(chips) - len(converters) > 1:
         raise ValueError("there are two magnetometers, whose windows could not be told apart. Keep one.")
-    if settings["profile"] == "frugal" and (CONVERTER not in chips or settings["probes"]):
+    if settings["profile"] == "frugal" and (not converters or settings["probes"]):
         raise ValueError("the frugal profile is for electrodes, and there are none. Write profile = full.")
     if settings["wifi_password"] and not settings["wifi_name"]:
         raise ValueError("wifi_name is missing. Give the network's name with its password.")
     wired = [name for probe in settings["probes"] for name in probe["inputs"]]
-    if wired and wired != list(dict(settings["sensors"]).get(CONVERTER, {}).get("inputs", ())):
+    if wired and not (converters and wired == list(chips[converters[0]]["inputs"])):
+        fitted = converters or [chip for chip, its in choices.SETTINGS.items() if "inputs" in its]
         raise ValueError(
-            f"the probes take the converter's channels in order. Under [{CONVERTER}], write inputs = "
+            f"the probes take the converter's channels in order. Under [{fitted[0]}], write inputs = "
             + ", ".join(wired)
         )

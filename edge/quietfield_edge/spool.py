@@ -66,19 +66,19 @@ class Spool:
     def backlog(self) -> int:
         return self.next_number - sum(stop - first for first, stop in self._settled)
 
-    def append(self, message: bytes) -> None:
-        """Keep `message` as number `next_number`. After an OSError it may be tried again."""
+    def append(self, *message: bytes) -> None:
+        """Keep `message`, which may come in pieces, as number `next_number`. After an OSError it may be tried again."""
         number = self.next_number
         at = number // PER_SEGMENT
         try:
-            offset = segment.append(self._path(at), number, message)
+            offset = segment.append(self._path(at), number, *message)
         except OSError as error:
             if error.errno != segment.NO_SPACE or self._freed_in_vain >= _MOST_FREED_IN_VAIN:
                 raise
             self._freed_in_vain += self._thin(0) or self.make_room() or self._evict()
-            offset = segment.append(self._path(at), number, message)
+            offset = segment.append(self._path(at), number, *message)
         self._freed_in_vain = 0
-        self.used_bytes += segment.HEAD_BYTES + len(message) + segment.CHECK_BYTES
+        self.used_bytes += segment.HEAD_BYTES + sum(map(len, message)) + segment.CHECK_BYTES
         self.next_number += 1
         if at != self._newest:
             previous = self._newest
@@ -98,11 +98,11 @@ class Spool:
                 number = stop
         return number if number < self.next_number else None
 
-    def read(self, number: int) -> bytes | None:
+    def read(self, number: int, gather: "segment.Gather" = b"".join) -> bytes | None:
         """The message, or None if it is gone. It is then pending no longer."""
         at = number // PER_SEGMENT
         try:
-            message = self.peek(number)
+            message = self.peek(number, gather)
         except OSError as error:
             if error.errno != errno.ENOENT:
                 raise
@@ -132,7 +132,7 @@ class Spool:
         except OSError:
             pass
 
-    def peek(self, number: int) -> bytes | None:
+    def peek(self, number: int, gather: "segment.Gather" = b"".join) -> bytes | None:
         """The message, acknowledged or not, if it is sound. An OSError if its segment is gone."""
         at = number // PER_SEGMENT
         path = self._path(at)
@@ -140,7 +140,7 @@ class Spool:
             self._older_offsets = _offsets(path, at)
             self._older = at
         offset = (self._newest_offsets if at == self._newest else self._older_offsets)[number % PER_SEGMENT]
-        return None if offset < 0 else segment.read(path, number, offset)
+        return None if offset < 0 else segment.read(path, number, offset, gather)
 
     def _thin(self, most: int) -> int:
         """If more than `most` acknowledged segments are here, remove the oldest. Returns the bytes freed."""

@@ -1,23 +1,20 @@
 """The main loop, the same on every board."""
 
-import gc
 import sys
 
 from . import power, ticks, wire
-from .courier import Courier
 from .heap import boot_only, forget, release
-from .logger import Logger, stamp
+from .logger import Logger
+from .reducers import add_archive, attach_reducer
 from .storage import Storage, log
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
-    from typing import Any
 
     from .archive import Tee
     from .changes import Trial
-    from .interfaces import Board, Emit, Link, Sensor
-    from .logger import Run
+    from .interfaces import Board, Link, Sensor
     from .settings import Settings
 
 HEALTH_MS = 600_000  # between windows that carry the health, while nothing happens
@@ -27,10 +24,6 @@ _REMOUNTS = 4  # then a card that takes no window is given up for the flash
 _CARD_AGAIN_MS = 3_600_000
 _FAREWELL_MS = 60_000
 _LONGEST_S = 300  # between windows: a digest is longer, but its folds close meanwhile
-_WORKING_BYTES = 20_480
-_LEAST_FREE_BYTES = 12_288  # down to this, what is left is worth less than an archive with small buffers
-_TLS_BYTES = 36_864  # a Pico's TLS takes its buffers from the heap, at each connection
-_RAW_STALL_S = 45  # what the archive's buffers are to outlast, if the heap allows
 
 
 def _link(url: str, home: str) -> "Link":
@@ -47,15 +40,6 @@ def _link(url: str, home: str) -> "Link":
 
 def _is_secure(url: str) -> bool:
     return url[4:5] in ("s", "S")  # `address` has checked it, and is not kept for this
-
-
-@boot_only
-def _usual_window_s(kind: int) -> int:
-    if kind != wire.MAGNETIC:
-        return 60
-    from .magnetic import WINDOW_S
-
-    return WINDOW_S
 
 
 def _nothing() -> None:
@@ -87,7 +71,6 @@ class Station:
         self.trial: Trial | None = None  # of settings that the host has changed
         self.restart = False  # it is wanted, to put settings in force
         self._given_link = link
-        self._watch = watch
         self._ticks_ms = ticks_ms
         self.sensors: list[Sensor] = []
         self.tee: Tee | None = None
@@ -95,9 +78,6 @@ class Station:
         self.policy.mode = min(self.policy.calls_for(*power.battery(board.health())), power.RECORDING)
         # A card can take longer than the watchdog allows outside `run`.
         board.run(_nothing, lambda: self._open_storage(home))
-        self.courier = Courier(
-            board, settings, self.storage, self._link(), ticks_ms, None if watch else self._obey
-        )
         self.logger = Logger(board.clock, self.storage.spool, None, self._health)
         self.logger.move_to(self.storage.spool, self.storage.detail)
         self._told: tuple[int, ...] = ()
@@ -105,16 +85,33 @@ class Station:
         self._closed = self._refusals = 0
         self._mode_sent = self._mode_told = power.NORMAL
         self._faults = [""] * len(settings["sensors"])
-        for chip, its in settings["sensors"]:
-            self.sensors.append(board.sensor(chip, its))
-            board.feed()
-        forget("drivers.choices")
-        runs, add_archive = [self._attach(sensor) for sensor in self.sensors], self._add_archive
-        release()
-        # Last, since the archive takes what is left of the heap.
-        for sensor, run in zip(self.sensors, runs):
+        archived, archive = None, add_archive  # `release` drops the module's own name for it
+        for place, (chip, its) in enumerate(settings["sensors"]):
+            sensor = board.sensor(chip, its)
+            forget("drivers.choices")
+            run, window_s = attach_reducer(self.logger, sensor, settings, watch, place)
+            self.sensors.append(sensor)
+            self.window_s = max(self.window_s, window_s)
             if sensor.kind == wire.FOLD and self.raw_rate:
-                add_archive(run, sensor)
+                archived = run
+            board.feed()
+        release()
+        # Only now: the buffers needed long stretches of the heap, and this code fills the gaps just left.
+        from .courier import Courier
+
+        self.courier = Courier(
+            board, settings, self.storage, self._link(), ticks_ms, None if watch else self._obey
+        )
+        release()
+        if archived:
+            try:
+                secure = _is_secure(settings["broker"])
+                self.tee = archive(archived, board.clock, settings["name"], self.raw_rate, secure)
+            except MemoryError:
+                self.log("There is no memory for the raw archive.")
+        for sensor in self.sensors:
+            board.feed()
+            sensor.start()
 
     def log(self, message: str) -> None:
         log(self.board, self.storage.folder, message)
@@ -127,14 +124,14 @@ class Station:
     def run(self, done: "Callable[[], bool]" = bool) -> None:
         """Until the battery is empty, `restart` is set, or `done` says so. An exception calls for a restart."""
 
-        def deliver() -> None:
+        def main() -> None:
             # It stops only once a window says why: the last, flushed one may have no second to hold.
             while self._mode_told != power.OFF and not self.restart and not done():
                 self._turn()
                 # This feeds the watchdog, so only a turn that came round and saw windows closing does.
                 self.board.sleep_ms(20 if self.courier.busy else _IDLE_MS)
 
-        self.board.run(self.logger.sample, deliver)
+        self.board.run(self.logger.sample, main)
 
     def close(self) -> None:
         """Put the open windows on the card. If the battery is the reason, try to tell the host so."""
@@ -174,11 +171,11 @@ class Station:
     @boot_only
     def _open_storage(self, home: str) -> None:
         settings, self.raw_rate = self.settings, 0
-        converter = dict(settings["sensors"]).get("ads131m04")
-        if converter and settings["raw_days"] and not settings["probes"]:
-            from .archive import bytes_for
+        for _, its in settings["sensors"]:
+            if "inputs" in its and settings["raw_days"] and not settings["probes"]:
+                from .archive import bytes_for
 
-            self.raw_rate = bytes_for(1, converter["rate_hz"], len(converter["inputs"]))
+                self.raw_rate = bytes_for(1, its["rate_hz"], len(its["inputs"]))
         raw_bytes = self.raw_rate * 86_400 * settings["raw_days"]
         spool_bytes, frugal = settings["spool_mb"] << 20, settings["profile"] == "frugal"
         self.storage = Storage(self.board, home, settings["name"], spool_bytes, raw_bytes, frugal)
@@ -186,55 +183,6 @@ class Station:
             f"{settings['name']} starts, with {self.storage.spool.backlog} windows to send"
             + ("." if self.storage.card else ". There is no usable card: windows go to the board's flash.")
         )
-
-    @boot_only
-    def _attach(self, sensor: "Any") -> "Run":
-        place, settings = self.sensors.index(sensor), self.settings
-        window_s = settings["window_s"] or _usual_window_s(sensor.kind)
-        frugal = sensor.kind == wire.FOLD and settings["profile"] == "frugal"
-        if frugal:
-            from .frugal import DIGEST_S, FrugalReducer
-
-            window_s = DIGEST_S
-        self.window_s = max(self.window_s, window_s)
-
-        def reducer(hold: "Emit") -> "Any":
-            def emit(kind: int, second: int, seconds: int, body: list[object]) -> None:
-                hold(kind, second, seconds, body)
-                if self._watch:
-                    self._watch(place, kind, seconds, body)
-
-            if sensor.kind == wire.FOLD and settings["probes"]:
-                return _field_meter(sensor, settings, emit, window_s)
-            if frugal:
-                return FrugalReducer(sensor.rate_hz, sensor.inputs, emit, sensor.response)
-            return sensor.reducer(emit, window_s)
-
-        return self.logger.attach(sensor, reducer, frugal=frugal)
-
-    @boot_only
-    def _add_archive(self, run: "Run", converter: "Any") -> None:
-        from .archive import Tee
-
-        size, room = 16_384, self.raw_rate * _RAW_STALL_S * 4
-        if not TYPE_CHECKING and sys.implementation.name == "micropython":
-            gc.collect()
-            spare = gc.mem_free() - _WORKING_BYTES - _TLS_BYTES * _is_secure(self.settings["broker"])
-            # An ESP32's radio draws on the same memory, so a large heap is only half used.
-            size, room = 2048, min(room // 4, spare, max(spare // 2, 26_624))
-            if room < 2 * size and spare + _WORKING_BYTES > _LEAST_FREE_BYTES:
-                size, room = 1024, 3072
-
-        def began(second: int) -> "Any":
-            return stamp(converter, self.board.clock, second)
-
-        try:
-            self.tee = Tee(
-                run.reducer, converter, self.settings["name"], run.identity, began, room // size, size
-            )
-        except MemoryError:
-            self.log("There is no memory for the raw archive.")
-        run.reducer = self.tee or run.reducer
 
     def _health(self) -> dict[int, int]:
         """All of it when the state has changed or its time has come; otherwise nothing. Sampling half."""
@@ -316,17 +264,3 @@ class Station:
         battery_mv, battery_ma = power.battery(self.board.health())
         if self.policy.update(battery_mv, battery_ma, now) != before:
             self.log(f"The battery is at {battery_mv} mV: {power.MODES[self.policy.mode]}.")
-
-
-@boot_only
-def _field_meter(converter: "Any", settings: "Settings", emit: "Emit", window_s: int) -> "Any":
-    from .field_meter import FieldMeterReducer, Probe
-
-    channels = {each.name: each for each in converter.inputs}
-    probes = [
-        Probe(
-            p["name"], p["quantity"], [channels[name] for name in p["inputs"]], p["per_volt"], p["response"]
-        )
-        for p in settings["probes"]
-    ]
-    return FieldMeterReducer(converter.rate_hz, probes, emit, converter.response, window_s)

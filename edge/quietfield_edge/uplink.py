@@ -37,6 +37,7 @@ class Uplink:
         self._name = wire.check_name(name)
         self._spool = spool
         self._link = link
+        self._gather = getattr(link, "gather", b"".join)
         self._ticks_ms = ticks_ms
         self._ack_timeout_ms = ack_timeout_ms
         self._obey = obey
@@ -122,7 +123,7 @@ class Uplink:
 
     def _publish(self, number: int, tries: int) -> bool:
         try:
-            message = self._spool.read(number)
+            message = self._spool.read(number, self._gather)
         except OSError as error:
             self.last_error = str(error)  # a bad sector is no reason to hang up, or to hold up the rest
             return False

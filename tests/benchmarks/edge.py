@@ -30,7 +30,7 @@ from quietfield.kits import kit
 from quietfield.server import Server
 from quietfield_edge.spool import Spool
 from support import kits
-from support.bench import compiled_with_bench, on_bench
+from support.bench import WORDS_32, compiled_bench, compiled_with_bench, on_bench
 from support.brokers import mosquitto
 from support.micropython import compiled, micropython
 from support.tools import program
@@ -53,7 +53,7 @@ PI_SLOWER = 20  # assumed, of a Pi Zero 2 against this computer
 PICO = ("pico2w", ("ads131m04",), (), {}, 2)
 ESP32 = ("esp32s3", *PICO[1:])
 FOUR_INPUTS = (*PICO[:3], {"inputs": "a,b,c,d", "rate_hz": 1000, "raw_days": 0}, 72)
-WORDS = f"{32 if kits.WORDS_32 else 64}-bit words"
+WORDS = f"{32 if WORDS_32 else 64}-bit words"
 
 
 def script(name):
@@ -164,8 +164,8 @@ def heaps(scratch, library):
         fits = core_fits(scratch / "core", library, url, 96)
         yield figure(f"64-bit words: ring, reducer, spool and link, {four}", fits, 96)
         jobs = [("the Pico's kit", PICO, 128), ("the ESP32's kit", ESP32, 128)]
-        jobs += [(f"the Pico's kit, {four}", FOUR_INPUTS, 96)] * bool(kits.WORDS_32)
-        bench = kits.bench_library(scratch / "bench")
+        jobs += [(f"the Pico's kit, {four}", FOUR_INPUTS, 96)] * bool(WORDS_32)
+        bench = compiled_bench(scratch / "bench")
         for number, (name, job, heap_kb) in enumerate(jobs):
             yield figure(
                 f"{WORDS}: {name}", kit_fits(scratch / f"kit-{number}", bench, url, heap_kb, *job), heap_kb

@@ -165,6 +165,27 @@ def test_a_broker_that_is_absent_mute_or_refusing_is_an_oserror_and_no_hang(run)
         assert run(CONNECT, *urls) == urls
 
 
+BREAK_UP_THE_HEAP = """
+    blocks = [None] * 200
+    try:
+        for at in range(200):
+            blocks[at] = bytes(600)
+    except MemoryError:
+        for at in range(0, 200, 2):
+            blocks[at] = None
+    gc.collect()
+    with open(path"""
+
+
+def test_windows_are_made_and_sent_in_a_heap_that_has_no_stretch_as_long_as_one(tmp_path):
+    db, source = tmp_path / "q.db", samples_file(tmp_path, 120, 1000, 4)
+    script = LOGGER.replace("\n    with open(path", BREAK_UP_THE_HEAP)
+    with Server(db, mqtt_port=0) as server:
+        library, url = compiled(tmp_path / "lib"), server.broker_url
+        micropython(script, "a", url, tmp_path / "spool", *source, 5000, heap="128K", library=library)
+    assert rows(db, "SELECT length(message) > 1200 FROM windows") == [(1,), (1,)]
+
+
 def test_a_window_is_sent_whole_when_the_heap_has_no_room_for_its_copy():
     script = """
         import json, socket

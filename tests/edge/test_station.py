@@ -103,10 +103,10 @@ def test_fault_5_a_spool_that_fills_in_an_outage_gives_up_its_oldest_counts_them
 def small_card(monkeypatch, card, size):
     append = segment.append
 
-    def append_if_there_is_room(path, number, payload, rest=b"", *more):
-        if sum(file.stat().st_size for file in card.glob("*/*")) + len(payload) + len(rest) + 16 > size:
+    def append_if_there_is_room(path, number, *payload, **more):
+        if sum(file.stat().st_size for file in card.glob("*/*")) + sum(map(len, payload)) + 16 > size:
             raise OSError(28, "No space left on device")
-        return append(path, number, payload, rest, *more)
+        return append(path, number, *payload, **more)
 
     monkeypatch.setattr(segment, "append", append_if_there_is_room)
 

@@ -3,9 +3,11 @@
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import textwrap
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -24,17 +26,32 @@ def umqtt_folder():
     return folder
 
 
+def compile_into(folder, root, sources, march):
+    """Those of the sources that run on MicroPython."""
+    if march in ("x86", "x64") and platform.machine() != "x86_64":
+        pytest.skip("mpy-cross emits native code for no other desktop processor")
+    for source in sources:
+        if source.stem != "pi" and not source.stem.endswith(
+            ("blinka", "paho", "cpython", "linux", "interfaces")
+        ):
+            out = (folder / source.relative_to(root)).with_suffix(".mpy")
+            out.parent.mkdir(parents=True, exist_ok=True)
+            subprocess.run(
+                [_mpy_cross(), f"-march={march}", "-s", source.name, "-o", out, source], check=True
+            )
+
+
+def _mpy_cross():
+    """The compiler itself: the command of that name starts a Python for every file."""
+    script = program("mpy-cross")
+    package = find_spec("mpy_cross")
+    return (package and shutil.which("mpy-cross", path=Path(package.origin).parent)) or script
+
+
 def compiled(folder):
     """The edge and umqtt.simple as a board has them. Compiling on the device breaks up a small heap."""
-    if platform.machine() != "x86_64":
-        pytest.skip("mpy-cross emits native code for no other desktop processor")
     for package in (EDGE, umqtt_folder() / "umqtt"):
-        (folder / package.name).mkdir(parents=True)
-        for source in package.glob("*.py"):
-            out = folder / package.name / f"{source.stem}.mpy"
-            subprocess.run(
-                [program("mpy-cross"), "-march=x64", "-s", source.name, "-o", out, source], check=True
-            )
+        compile_into(folder, package.parent, package.glob("*.py"), "x64")
     return folder
 
 
@@ -42,20 +59,21 @@ def micropython(script, *arguments, heap="2M", umqtt=False, library=None):
     """The JSON that the script prints. `library` is a folder to import from instead of the sources."""
     path = [library] if library else [EDGE.parent, *([umqtt_folder()] if umqtt else [])]
     command = [program("micropython"), "-X", f"heapsize={heap}"]
-    return _run(command, script, arguments, {"MICROPYPATH": ":".join(map(str, path))})
+    return json.loads(printed(command, script, arguments, {"MICROPYPATH": ":".join(map(str, path))}))
 
 
 def cpython(script, *arguments):
-    return _run([sys.executable], script, arguments, {})
+    return json.loads(printed([sys.executable], script, arguments, {}))
 
 
-def _run(command, script, arguments, environment):
+def printed(command, script, arguments, environment, folder=None):
     done = subprocess.run(
         [*command, "-c", textwrap.dedent(script), *map(str, arguments)],
         env=os.environ | environment,
+        cwd=folder,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=240,
     )
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
-    return json.loads(done.stdout)
+    return done.stdout

@@ -27,7 +27,7 @@ class Witness:
         if self.on_ramp:
             period_s = 1 / self.sensor.rate_hz / (1 + self.bench.ads131m04.clock_ppm / 1e6)
             for frame in range(frames):
-                taken_s = block[frame * len(self.sensor.names) + 1] * 1.2 / (1 << 23) * RAMP_S
+                taken_s = block[frame * len(self.sensor.inputs) + 1] * 1.2 / (1 << 23) * RAMP_S
                 began_s = taken_s - (self.position + frame) * period_s
                 if self.first_s is None:
                     self.first_s = began_s % RAMP_S
@@ -59,6 +59,9 @@ class Kept(list):
 
     stream = next_number = 0
 
+    def append(self, *pieces):
+        self.extend([b"".join(map(bytes, pieces))])
+
 
 def attach(bench, board, logger, chip, settings, window_s):
     sensor = board.sensor(chip, settings)
@@ -70,6 +73,7 @@ def attach(bench, board, logger, chip, settings, window_s):
         return witness
 
     logger.attach(sensor, make_reducer)
+    sensor.start()
     return witness
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.edge import ESP32, FOUR_INPUTS, PICO, WORDS, kit_fits
+from support.bench import WORDS_32, compiled_bench
 from support.brokers import mosquitto
-from support.kits import WORDS_32, bench_library
 
 PROBE = ("[probe coil]", "quantity", "inputs", "per_volt")
 JOBS = {
@@ -39,7 +39,7 @@ if __name__ == "__main__":
         TemporaryDirectory() as scratch,
         mosquitto(settings="allow_anonymous true\nset_tcp_nodelay true") as url,
     ):
-        library = bench_library(Path(scratch))
+        library = compiled_bench(Path(scratch))
         for name, job in JOBS.items():
             least = least_kb(partial(fits, library, url, job), 88 if WORDS_32 else 128)
             print(f"{name}, {WORDS}: {least} KB", flush=True)

@@ -21,14 +21,13 @@ WATCHDOG_MS = 8000
 _SUPPLY_MS = 200  # for the switched supply and the converter's oscillator to start
 _HEALTH_CALLS = 50
 _RTC_CALLS = 6000
-_SELECTS = ("ads131m04_cs", "ads1263_cs", "rm3100_cs")
 
 
 class BaseBoard:
     """Most of an `interfaces.Board`. Each board adds its radio, its card, and the methods at the end."""
 
     @boot_only
-    def __init__(self, bus: "Bus") -> None:
+    def __init__(self, bus: "Bus", pins: dict[str, int]) -> None:
         self.clock = Clock()
         self._bus = bus
         self._sensors: dict[str, Sensor] = {}
@@ -44,8 +43,9 @@ class BaseBoard:
         )
         bus.output("sensor_power", 1)
         # A chip that is fitted but not in use must still keep off the bus.
-        for select in _SELECTS:
-            bus.output(select, 1)
+        for pin in pins:
+            if pin.endswith("_cs") and pin != "card_cs":
+                bus.output(pin, 1)
         self._start_monitors()
         ticks.sleep_us(1000 * max(_SUPPLY_MS, ina219.SETTLE_MS))
         self._read_monitors()

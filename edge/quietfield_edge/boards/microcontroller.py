@@ -33,7 +33,7 @@ class Microcontroller(BaseBoard):
         self._card_spi = machine.SPI(ports["card"], **spi_pins(pins, "card"))
         self._card_select = machine.Pin(pins["card_cs"], machine.Pin.OUT, value=1)
         self._card_folder = os.getcwd().rstrip("/") + "/sd"
-        super().__init__(bus)
+        super().__init__(bus, pins)
 
     def mount_card(self) -> str | None:
         # micropython-lib's driver waits for the card in bytecode, where handlers run. machine.SDCard on the

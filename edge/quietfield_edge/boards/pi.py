@@ -16,9 +16,9 @@ PINS = {
     "spi_sck": 11,
     "spi_mosi": 10,
     "spi_miso": 9,
-    "ads131m04_cs": 22,
-    "ads131m04_drdy": 17,
-    "ads131m04_reset": 27,
+    "converter_cs": 22,
+    "converter_drdy": 17,
+    "converter_reset": 27,
     "ads1263_cs": 23,
     "ads1263_reset": 24,
     "rm3100_cs": 25,
@@ -38,7 +38,7 @@ class Board(BaseBoard):
     name = "pi"
 
     def __init__(self) -> None:
-        super().__init__(BlinkaBus(PINS, PORTS))
+        super().__init__(BlinkaBus(PINS, PORTS), PINS)
 
     def mount_card(self) -> str | None:
         return os.getcwd() if os.access(".", os.W_OK) else None

@@ -78,7 +78,6 @@ class Driver(RingSensor):
         period_us = 1_000_000 // rate_hz
         ring = Ring(rate_hz, len(inputs), bus.ring_frames(rate_hz, len(inputs)))
         super().__init__(bus, ring, period_us // 2 + _SINC3 * 1000 // (_MODULATOR_HZ // 1000))
-        self.names = tuple(inputs)
         self.rate_hz = rate_hz
         self.inputs = [Input(name, _RANGE_NV // gain) for name in inputs]
         self.response = response(rate_hz)
@@ -98,10 +97,9 @@ class Driver(RingSensor):
         self._guessed = False  # the last beat was counted by the time, and may be still to come
         self._rate_from: tuple[int, int] | None = None
         self._too_fast = False
-        self._transfer = bus.spi("ads131m04_cs", 4_000_000, 1)
-        self._reset_pin = bus.output("ads131m04_reset", 1)
-        self._start()
-        bus.on_edge("ads131m04_drdy", 0, self._ready)
+        self._transfer = bus.spi("converter_cs", 4_000_000, 1)
+        self._reset_pin = bus.output("converter_reset", 0)
+        bus.on_edge("converter_drdy", 0, self._ready)
 
     @boot_only
     def reducer(self, emit: "Emit", window_s: int = 60) -> FoldReducer:

@@ -133,7 +133,6 @@ class MachineBus:
     def i2c_read(self, address: int, into: bytearray) -> None:
         self._i2c.readfrom_into(address, into)
 
-    @boot_only
     def serial(self, port: str, baud: int) -> "Callable[[], bytes | None]":
         if port not in self._serials:
             tx, rx = machine.Pin(self._pins[port + "_tx"]), machine.Pin(self._pins[port + "_rx"])

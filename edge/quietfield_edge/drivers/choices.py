@@ -6,6 +6,7 @@ if TYPE_CHECKING:
 
 # Each sensor's settings: the default, then the allowed values (a tuple) or whole numbers (a range).
 # For `inputs`, a list of names in the order of the chip's channels, the range is of its length.
+# A chip that has `inputs` is a converter, and any other a magnetometer.
 SETTINGS: "dict[str, dict[str, tuple[Any, Any]]]" = {
     "ads131m04": {
         "inputs": (("NS", "EW"), range(1, 5)),

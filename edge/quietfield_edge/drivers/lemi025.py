@@ -95,7 +95,6 @@ class Driver(Magnetometer):
         self._origin_s: int | None = None  # UTC of the run's second 0
         self._fixed_at = 0  # the second of the run that last gave it
         self._compensation: tuple[int, ...] | None = None
-        self._start()
 
     def drain(self, reducer: "Fed") -> None:
         data = None if self._closed else self._read()

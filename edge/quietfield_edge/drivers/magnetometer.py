@@ -19,7 +19,6 @@ class Magnetometer(RingSensor):
     """A count is `scale[0] / scale[1]` picotesla."""
 
     kind = wire.MAGNETIC
-    names = ("X", "Y", "Z")
 
     @boot_only
     def __init__(self, bus: "Bus", sensor: magnetic.Sensor, scale: tuple[int, int], delay_us: int) -> None:
@@ -29,6 +28,7 @@ class Magnetometer(RingSensor):
         self._scale = scale
         self._frame = array("i", (0, 0, 0, magnetic.NO_TEMPERATURE, 0))
 
+    @boot_only
     def reducer(self, emit: "Emit", window_s: int = magnetic.WINDOW_S) -> magnetic.MagneticReducer:
         return magnetic.MagneticReducer(self._sensor, emit, window_s)
 
@@ -62,7 +62,6 @@ class Paced(Magnetometer):
         self._step = 0
         self._lost = wire.MISSED  # of the open frame
         self._unsettled = 0  # beats
-        self._start()
         self._cadence = Cadence(period_us, period_us // 8)
         self._bus.every(period_us, self._beat)
 

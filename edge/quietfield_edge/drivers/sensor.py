@@ -58,14 +58,14 @@ class RingSensor:
         if not self._closed:
             self.resets += 1
             self._begun = True
-            self._start()
+            self.start()
 
     def close(self) -> None:
         self._disarm()
         self._closed = True
         self._stand_by()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         self._disarm()
         self._refusal = self._set_up()
         self._upset = False

@@ -46,6 +46,7 @@ class Ads131m04(Chip):
     `volts(channel, time)` does not, so keep it slow.
     """
 
+    SOCKET = "converter"
     SPI_MODES = (1,)
     MOST_SPI_HZ = 25_000_000
 

@@ -193,9 +193,10 @@ class Bench:
         self.gnss = Gnss(world, supply, nets["gnss_pps"])
         chips: dict[str, Any] = {"gnss": self.gnss}
         for name, model in models.items():
-            own = [nets[name + line] for line in ("_drdy", "_reset") if name + line in nets]
-            chips[name] = model(world, supply, *own)
-            setattr(self, name, chips[name])
+            socket = model.SOCKET or name
+            own = [nets[socket + line] for line in ("_drdy", "_reset") if socket + line in nets]
+            chips[socket] = model(world, supply, *own)
+            setattr(self, name, chips[socket])
         for name, chip in chips.items():
             if name + "_cs" in nets:
                 wires.spi_chips.append((nets[name + "_cs"], chip))

@@ -100,7 +100,14 @@ class Wires:
 
 
 class Chip:
-    """A chip on the switched supply. Set `connected` to False to pull its plug."""
+    """A chip on the switched supply. Set `connected` to False to pull its plug.
+
+    A model is given the world and the supply, and then the nets NAME_drdy and NAME_reset if the board has them.
+    NAME is its `SOCKET`, or else its module's. If there is a NAME_cs it has `SPI_MODES`, `MOST_SPI_HZ` and
+    `exchange`; otherwise a `line`.
+    """
+
+    SOCKET = ""
 
     def __init__(self, world: "World", supply: Net) -> None:
         self.connected = True

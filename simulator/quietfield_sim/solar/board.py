@@ -52,14 +52,13 @@ class Sensor:
 
     def __init__(self, board: "SolarBoard", settings: dict[str, Any]) -> None:
         self._board = board
-        self._began_ms = board.now_ms
-        self._seconds = 0
+        self._began_ms = self._seconds = 0
         self.kind = wire.FOLD if "rate_hz" in settings else wire.MAGNETIC
-        self.names = settings.get("inputs", ("X", "Y", "Z"))
+        names = settings.get("inputs", ("X", "Y", "Z"))
         self.rate_hz = settings.get("rate_hz", 1)
-        self.inputs = [Input(name, 1_200_000_000) for name in self.names]
+        self.inputs = [Input(name, 1_200_000_000) for name in names]
         mains = MAINS_COUNTS * np.sin(2 * np.pi * 50 * np.arange(self.rate_hz) / self.rate_hz)
-        noise = np.random.default_rng(0).normal(0, 15, (61, self.rate_hz, len(self.names)))
+        noise = np.random.default_rng(0).normal(0, 15, (61, self.rate_hz, len(names)))
         blocks = mains[:, None] + noise
         if self.kind == wire.MAGNETIC:
             field = noise[:, 0] + (28e6, -3e6, 47e6)
@@ -78,6 +77,9 @@ class Sensor:
 
     def age_us(self, second: int) -> int | None:
         return 1000 * (self._board.now_ms - self._began_ms - 1000 * second)
+
+    def start(self) -> None:
+        self._began_ms = self._board.now_ms
 
     def reset(self) -> None:
         self.resets += 1

@@ -4,8 +4,8 @@ import pytest
 
 from quietfield_edge import wire
 from quietfield_edge.drivers import choices
-from support.bench import BOARDS, START_S, compile_into, on_bench
-from support.micropython import EDGE
+from support.bench import BOARDS, START_S, on_bench
+from support.micropython import EDGE, compile_into
 
 
 def health(report):
@@ -111,6 +111,7 @@ def test_power_down_cuts_the_sensors_and_the_radio_and_boots_afresh_in_time(boar
             board.start_watchdog()
             board.radio_on("a", "b")
             sensor = board.sensor("ads131m04", {})
+            sensor.start()
             board.sleep_ms(1000)
             seen.extend((sensor.age_us(0) is not None, bench.ads131m04.working))
             bench.at(bench.now_s + 30, lambda: seen.extend((bench.ads131m04.working, bench.network.radio)))

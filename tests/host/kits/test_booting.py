@@ -11,9 +11,9 @@ from quietfield.sources.voltage import VoltageSource
 from quietfield.windows.field_meter import stored_field
 from quietfield.windows.magnetic import stored_magnetic
 from quietfield_edge import wire
-from support.bench import BOARDS, START_S
+from support.bench import BOARDS, START_S, WORDS_32, compiled_bench
 from support.brokers import guarded_server
-from support.kits import HEAP_BYTES, WORDS_32, bench_library, boot, edit, flash
+from support.kits import HEAP_BYTES, boot, edit, flash
 from support.windows import context_for, rows, voltage
 
 SITE = """
@@ -25,7 +25,7 @@ SITE = """
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
-    return bench_library(tmp_path_factory.mktemp("library"))
+    return compiled_bench(tmp_path_factory.mktemp("library"))
 
 
 @pytest.fixture
@@ -81,10 +81,11 @@ def test_a_kit_runs_a_field_meter_beside_a_magnetometer_and_tests_itself(tmp_pat
     assert np.nanmedian(levels) == pytest.approx(10 / np.sqrt(2), rel=0.003)
 
 
-def test_a_dead_sensor_is_reset_and_reported_while_the_other_goes_on(tmp_path, library, host):
-    home = installed(tmp_path, "esp32s3", host, "[rm3100]")
+@pytest.mark.parametrize("dead", ["rm3100", "lemi025"])
+def test_a_dead_sensor_is_reset_and_reported_while_the_other_goes_on(tmp_path, library, host, dead):
+    home = installed(tmp_path, "esp32s3", host, f"[{dead}]")
     ending, printed = boot("esp32s3", home, library, 13, SITE, heap=2 * HEAP_BYTES)
-    assert (ending, "rm3100" in printed) == ("time", True), printed
+    assert (ending, dead in printed) == ("time", True), printed
     assert not voltage(tmp_path / "q.db").faults.any()
     health = wire.Window(
         *decode(rows(tmp_path / "q.db", "SELECT message FROM windows ORDER BY number")[0][0])
