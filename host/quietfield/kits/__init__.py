@@ -22,6 +22,7 @@ BOARDS = {"pi": None, "pico2w": "armv7emsp", "esp32s3": "xtensawin"}
 
 _FILES = Path(__file__).with_name("files")
 _MANIFEST = "kit.json"
+_EXTRAS = {"pi": ("quietfield.service", "requirements.txt"), "board": ("shrink.py", "join.py")}
 _FOR_CPYTHON = ("link_paho.py", "bus_blinka.py", "interfaces.py")
 _FOR_MICROPYTHON = ("*_viper.py", "link_umqtt.py", "bus_machine.py", "microcontroller.py")
 
@@ -144,13 +145,11 @@ def _write_code(out: Path, board: str) -> None:
         "install.py": f"install_{family}.py",
         "README.txt": f"readme_{family}.txt",
     }
-    for extra in ("quietfield.service", "requirements.txt"):
-        (out / extra).unlink(missing_ok=True)
-        if board == "pi":
-            files[extra] = extra
-    (out / "shrink.py").unlink(missing_ok=True)
-    if board != "pi":
-        files["shrink.py"] = "shrink.py"
+    for its_family, extras in _EXTRAS.items():
+        for extra in extras:
+            (out / extra).unlink(missing_ok=True)
+            if its_family == family:
+                files[extra] = extra
     for name, source in files.items():
         # A kit that is made on Windows must still have the line ends that Linux wants.
         encoding, newline = ("utf-8-sig", "\r\n") if name == "README.txt" else ("utf-8", "\n")

@@ -102,8 +102,11 @@ def test_a_board_gets_code_compiled_for_its_processor_and_is_left_running(
         path.relative_to(folder).with_suffix(".mpy") for path in folder.glob("quietfield_edge/**/*.py")
     }
     absent = sources - {path.relative_to(flash) for path in flash.glob("quietfield_edge/**/*.*")}
-    assert {path.stem.rpartition("_")[2] for path in absent} == {"cpython"}
-    assert {path.read_bytes()[2] >> 2 & 15 for path in flash.rglob("*_viper.mpy")} == {architecture}
+    assert not {"start", "station", board, "ads131m04", "lemi025", "commands"} & {
+        path.stem for path in absent
+    }
+    assert not list(flash.rglob("*_cpython.*"))
+    assert {path.read_bytes()[2] >> 2 & 15 for path in flash.rglob("*.mpy")} == {0, architecture}
 
 
 def test_a_bad_configuration_never_reaches_a_board(tmp_path):

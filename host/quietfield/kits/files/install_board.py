@@ -11,6 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
+from join import groups, joined  # type: ignore[import-not-found]
 from shrink import shrunk  # type: ignore[import-not-found]
 
 from quietfield_edge import ini, settings
@@ -40,13 +41,15 @@ def build(out: Path, processor: str, debug: bool = False) -> None:
         for path in sorted((KIT / "quietfield_edge").rglob("*.py"))
         if not path.stem.endswith("_cpython")  # those are only for checking the configuration here
     }
-    for name, code in shrunk(sources).items():
+    together = [] if debug else groups(sources)
+    for name, code in joined(shrunk(sources, together), together).items():
         target = out / name
         target.parent.mkdir(parents=True, exist_ok=True)
         # By relative paths, since the compiler may not take Chinese ones.
         target.write_bytes(code.encode())
-        compiler = [_compiler(), f"-march={processor}", "-O0" if debug else "-O3", target.name]
-        subprocess.run(compiler, cwd=target.parent, check=True)
+        # The board has the module's name already. The file's would be one more to keep.
+        flags = [f"-march={processor}", "-O0" if debug else "-O3", "-s", target.stem]
+        subprocess.run([_compiler(), *flags, target.name], cwd=target.parent, check=True)
         target.unlink()
 
 
