@@ -34,6 +34,7 @@ class VoltageRecord:
     resolution_uv: float | None = None
     range_mv: float | None = None  # only where the recorder itself states it
     harmonics_mv: dict[int, float] = field(default_factory=dict)  # by order, where mains was strongest
+    stray_hum_hz: float | None = None  # of raw files whose hum is not at 50 Hz
 
     def __len__(self) -> int:
         return len(self.level_mv)

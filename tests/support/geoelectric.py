@@ -19,12 +19,12 @@ T = np.arange(72 * 3600)
 HOUR = T / 3600 % 24
 
 
-def natural(seed, noise=0.05, walk=0.001):
+def natural(seed, noise=0.05, walk=0.001, days=3):
     """Daily variation, the M2 tide, drift, a random walk and white noise, in mV/km."""
-    rng = np.random.default_rng(seed)
+    rng, t = np.random.default_rng(seed), np.arange(days * 86400)
     waves = ((4, 24), (3, 12), (1, 8), (1, 12.42))
-    smooth = sum(size * np.sin(2 * np.pi * (T / 3600 / hours + rng.random())) for size, hours in waves)
-    return 20 + T / 86400 + smooth + walk * rng.normal(size=len(T)).cumsum() + noise * rng.normal(size=len(T))
+    smooth = sum(size * np.sin(2 * np.pi * (t / 3600 / hours + rng.random())) for size, hours in waves)
+    return 20 + t / 86400 + smooth + walk * rng.normal(size=len(t)).cumsum() + noise * rng.normal(size=len(t))
 
 
 def daily(start_h, end_h):

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from quietfield import paging
 from quietfield.readers import notes
+from quietfield.readers.hum import MAINS_HZ, SECONDS_HEARD, stray_hum
 from quietfield.readers.rails import Rail
 from quietfield.readers.track import Block
 from quietfield.seconds import Seconds
 from quietfield.series import Bools, Fault, Floats, bridged
 
-MAINS_HZ = 50
 _HIGHEST_ORDER = 19
 _MENDED_S = 2  # a gap or an overlap this short does not start a new count of seconds
 _FILLED = 128  # beside the bits of Fault, and only within the reducer
@@ -31,6 +31,7 @@ class Reduced:
     peak: float  # the largest size of any sample
     rails: tuple[float | None, float | None]  # bottom and top, where the samples reach them
     is_whole: bool  # every sample is an integer
+    stray_hum: tuple[float, float] | None = None  # frequency and size
 
 
 class _Table(NamedTuple):
@@ -62,6 +63,7 @@ class Reducer:
         self._rails = (Rail(-1), Rail(1))
         self._is_whole = True
         self._strongest: tuple[float, Floats] = (-1.0, np.zeros(0))
+        self._heard: list[Floats] = []
         self._columns = [paging.Growing(kind) for kind in _COLUMN_TYPES]
         self._origin: float | None = None
         self._due: float | None = None
@@ -161,6 +163,8 @@ class Reducer:
             kept = slice(None) if real_samples.all() else real_samples
             for rail in self._rails:
                 rail.watch(rows[kept], high[kept], low[kept])
+            if room := SECONDS_HEARD - len(self._heard):
+                self._heard += list(rows[np.flatnonzero(real_samples & (low < high))[:room]].astype(float))
             power = np.where(real_samples, real**2 + imaginary**2, -1)
             if power.max() > self._strongest[0]:
                 at = power.argmax()
@@ -198,6 +202,7 @@ class Reducer:
             peak=float(max(most, -least)),
             rails=(bottom, top),
             is_whole=self._is_whole,
+            stray_hum=stray_hum(self._heard, self._rate_hz),
         )
 
     def _once_each(self, table: _Table) -> _Table:

@@ -1,5 +1,6 @@
 """The voltage between two electrodes, from files or from the store."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pydantic import Field
@@ -30,7 +31,7 @@ class VoltageSource(Source):
 
         record = voltage_record(self, context, place, spacing_m)
         if context.through_the_logger and (raw := self.raw(context, place, spacing_m)):
-            record = context.through_the_logger(raw, record, place)
+            record = replace(context.through_the_logger(raw, record, place), stray_hum_hz=record.stray_hum_hz)
         return record
 
     def raw(self, context: Context, place: str, spacing_m: float | None = None) -> "RawSamples | None":

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = ["expect", "voltage_record"]
 
 _LEAST_RAW_HZ = 2
+_LEAST_HUM_MV = 1  # far from any grid, the strongest line may be the recorder's own
 _LONGEST_SLIP_S = 10  # a clock that is set right now and then repeats this much, and has still kept time
 _MOST_SLIPPED = 0.01
 
@@ -57,6 +58,8 @@ def voltage_record(
     if is_raw:
         recording.notes.count(notes.CLIPPED_SECONDS, record.has(Fault.CLIPPED).sum(), subject=label)
     recording.enter_notes()
+    if found.stray_hum and found.stray_hum[1] * scale >= _LEAST_HUM_MV:
+        return replace(record, stray_hum_hz=found.stray_hum[0])
     return record
 
 

@@ -119,6 +119,23 @@ def test_a_rate_that_is_not_whole_keeps_time_level_and_mains(tmp_path):
     assert np.abs(record.mains_mv) == pytest.approx([3000 * np.sinc(0.03)] * 100, rel=0.005)
 
 
+@pytest.mark.parametrize(("true_hz", "hum_hz"), [(250, None), (256, 49), (500, 25), (200, 63)])
+def test_samples_read_at_the_wrong_rate_hum_away_from_50_hz(tmp_path, true_hz, hum_hz):
+    text = "".join(f"{sample}\n" for sample in mains(10, true_hz))
+    assert voltage(tmp_path, text, rate_hz=250, **COUNTS)[0].stray_hum_hz == hum_hz
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "hz", "peak_mv", "noise_mv"),
+    [(250, 150.1, 100, 0), (256, 150, 100, 0), (250, 37, 0.5, 0), (250, 50, 0, 100)],
+    ids=["harmonic", "its alias", "faint", "noise"],
+)
+def test_harmonics_faint_lines_and_noise_are_no_stray_hum(tmp_path, rate_hz, hz, peak_mv, noise_mv):
+    t = np.arange(10 * rate_hz) / rate_hz
+    samples = peak_mv * np.sin(2 * np.pi * hz * t) + np.random.default_rng(0).normal(0, noise_mv, len(t))
+    assert voltage(tmp_path, wav(samples, rate_hz, "f8"), start=START, unit="mV")[0].stray_hum_hz is None
+
+
 def test_samples_at_the_formats_full_scale_are_clipped(tmp_path):
     samples = mains(10)
     samples[[600, 1300]] = 32767, -32768

@@ -40,7 +40,8 @@ def record_conditions(
     """Items a), c) and d), which the data themselves can speak to."""
     # Second values, or a file thinned from a faster recorder, say nothing of the recorder's rate.
     rate = recorder.rate_hz or (None if record.rate_hz == 1 else record.rate_hz)
-    if record.rate_hz < 1:
+    # But mains is judged on the file's own samples, and thinning takes some of it away.
+    if record.rate_hz < 1 or (record.mains_mv is not None and record.rate_hz < LEAST_RATE_HZ):
         rate = record.rate_hz
     resolution = max(filter(None, (record.resolution_uv, recorder.resolution_uv)), default=None)
     reach = min(filter(None, (record.range_mv, recorder.range_mv)), default=None)
@@ -61,6 +62,7 @@ def record_conditions(
             ),
             subject,
         ),
+        *_true_rate(f"{clause} a)", subject, record),
         Condition(
             f"{clause} c)",
             Text("Resolution 10 µV or finer", "分辨力优于 10 µV"),
@@ -83,6 +85,25 @@ def record_conditions(
             ),
             subject,
         ),
+    ]
+
+
+def _true_rate(clause: str, subject: str, record: VoltageRecord) -> list[Condition]:
+    if record.stray_hum_hz is None:
+        return []
+    hum, rate = (f"{figure(hertz)} Hz" for hertz in (record.stray_hum_hz, record.rate_hz))
+    return [
+        Condition(
+            clause,
+            Text("The mains lies at 50 Hz", "工频位于 50 Hz"),
+            hum,
+            False,
+            Text(
+                f"{subject}, read at {rate}, hums at {hum} and not at 50 Hz. Check the sampling rate.",
+                f"{subject} 按 {rate} 的采样率读取时，最强谱线位于 {hum} 而非 50 Hz，应核对采样率。",
+            ),
+            subject,
+        )
     ]
 
 

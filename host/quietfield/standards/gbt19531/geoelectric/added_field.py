@@ -25,6 +25,7 @@ def finding(
     if not exceeded:
         reasons += filter(None, (_doubt(each, direction, subject, short) for each in analysis.judged))
         reasons += filter(None, (_suspicion(each, direction, subject) for each in analysis.others))
+        reasons += filter(None, [_spell(analysis, direction, subject)])
         reasons += filter(None, [_hidden(analysis.smallest_mv_per_km[direction], subject, short)])
         emerging = (each for each in analysis.others if each.emerging)
         strongest = max(emerging, key=lambda each: each.repeated(direction), default=None)
@@ -98,6 +99,8 @@ def _suspicion(disturbance: Disturbance, direction: int, subject: str) -> Text |
     """Something that repeats, and is over the limit, is not waved through for missing A.4.4 by a little."""
     pattern, when = disturbance.pattern, disturbance.when
     size = disturbance.repeated(direction)
+    if disturbance.regular and _surely_exceeds(disturbance, direction):  # it would fail with none named
+        size = max(size, disturbance.strength(direction))
     if size <= LIMIT or direction not in pattern.directions:
         return None
     if disturbance.regular:
@@ -118,6 +121,21 @@ def _suspicion(disturbance: Disturbance, direction: int, subject: str) -> Text |
     return Text(
         f"{subject}: a change of {figure(size, 3)} mV/km repeats ({when.en}). {why.en}",
         f"{subject}：有 {figure(size, 3)} mV/km 的变化重复出现（{when.zh}）。{why.zh}",
+    )
+
+
+def _spell(analysis: Analysis, direction: int, subject: str) -> Text | None:
+    """A source that would be judged on the days when it ran is not waved through for resting on the others."""
+    its = (each for each in analysis.spells if each.direction == direction)
+    if not (spell := next(its, None)):
+        return None
+    size, first = figure(spell.size, 3), f"{analysis.days.local(spell.first):%Y-%m-%d %H:%M}"
+    every = {DAY_S: Text("day", "天"), HOUR_S: Text("hour", "小时")}[spell.cycle_s]
+    return Text(
+        f"{subject}: a change of {size} mV/km at {first} keeps its time of the {every.en} in part of the record, "
+        "or has gaps at that time. Name its period, or record again while its source runs.",
+        f"{subject}：{first} 出现 {size} mV/km 的变化，且在部分记录中每{every.zh}定时重复，或其余各次的同一时刻缺数。"
+        "应指定其时段，或在骚扰源运行期间复测。",
     )
 
 

@@ -52,10 +52,12 @@ def readings(named: bool, remove_natural: bool, amplitude: mains.Amplitude) -> l
             "A.4.4: a disturbance is regular if it comes at the same time each day or hour, in both directions. "
             "The smooth daily variation and the tides are natural, and a disturbance that builds up over hours "
             "cannot be told from them. A complete record with no regular disturbance has the value 0, unless "
-            "natural variation would hide one of twice the limit.",
+            "natural variation would hide one of twice the limit, or one over the limit keeps time in part of the "
+            "record only.",
             "A.4.4：每天或每小时在两个测向均定时出现的骚扰为有规律骚扰；平缓的日变化和潮汐变化属天然场，"
             "历时数小时缓慢增强的骚扰无法与之区分。"
-            "记录完整且未发现有规律骚扰时，骚扰值记为 0；天然场变化足以掩盖 2 倍限值的骚扰时，不作判定。",
+            "记录完整且未发现有规律骚扰时，骚扰值记为 0；天然场变化足以掩盖 2 倍限值的骚扰，"
+            "或超限骚扰仅在部分记录中定时出现时，不作判定。",
         ),
         Text(
             f"A.4.5: σ is the sample standard deviation, and |{_E_D}| of the worst occurrence is judged. A period "

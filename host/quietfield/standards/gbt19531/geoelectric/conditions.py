@@ -1,19 +1,26 @@
 """The conditions of A.2 to A.4.2."""
 
 from collections.abc import Sequence
+from functools import reduce
+from typing import TypeAlias
 
+import numpy as np
 from pydantic import Field
 
 from quietfield.findings import Condition
 from quietfield.section import Keys
-from quietfield.standards.gbt19531.coverage import SHORTFALL_S, coverage_conditions, duration
+from quietfield.series import Fault, VoltageRecord, runs
+from quietfield.standards.gbt19531.coverage import LONGEST_GAP_S, SHORTFALL_S, coverage_conditions, duration
 from quietfield.standards.gbt19531.recorder import Recorder, declared_conditions, record_conditions
 from quietfield.text import Text, figure
 
-from . import LEAST_HOURS, LEAST_SPACING_M
+from . import LEAST_HOURS, LEAST_SPACING_M, wiring
+from .days import HOUR_S
 from .direction import Direction
 
 LEAST_WIRE_M = 2000  # A.2.2 b
+
+_Spans: TypeAlias = list[tuple[int, int]]
 
 
 class Electrodes(Keys):
@@ -38,6 +45,7 @@ def of_direction(direction: Direction, recorder: Recorder) -> list[Condition]:
             ),
             name,
         ),
+        *wiring.live(direction),
         *coverage_conditions("A.4.2", name, direction.record, LEAST_HOURS),
     ]
 
@@ -56,6 +64,7 @@ def of_site(directions: Sequence[Direction], recorder: Recorder, electrodes: Ele
                 "只有一个测向，应增加与其正交的测向。",
             ),
         ),
+        *wiring.distinct(directions),
         Condition(
             "A.2.2 a)",
             Text("Solid non-polarising electrodes", "采用固体不极化电极"),
@@ -82,9 +91,9 @@ def of_site(directions: Sequence[Direction], recorder: Recorder, electrodes: Ele
 
 def simultaneous(directions: Sequence[Direction]) -> list[Condition]:
     """A.4.4 compares the directions moment by moment. A record that is itself short has its own condition."""
-    records = [direction.record for direction in directions]
-    together = max(min(r.start + len(r) for r in records) - max(r.start for r in records), 0)
-    if together >= min(LEAST_HOURS * 3600, *map(len, records)) - SHORTFALL_S:
+    each = [_unbroken(direction.record) for direction in directions]
+    together = _longest(reduce(_common, each))
+    if together >= min(LEAST_HOURS * HOUR_S, *map(_longest, each)) - SHORTFALL_S:
         return []
     return [
         Condition(
@@ -98,3 +107,18 @@ def simultaneous(directions: Sequence[Direction]) -> list[Condition]:
             ),
         )
     ]
+
+
+def _unbroken(record: VoltageRecord) -> _Spans:
+    """In Unix time, the stretches between the gaps that are too long to tolerate."""
+    gaps = runs(record.has(Fault.MISSING | Fault.STUCK))
+    edges = record.start + np.r_[0, gaps[gaps[:, 1] - gaps[:, 0] > LONGEST_GAP_S].ravel(), len(record)]
+    return [(first, stop) for first, stop in edges.reshape(-1, 2).tolist()]
+
+
+def _common(one: _Spans, other: _Spans) -> _Spans:
+    return [(max(a, c), min(b, d)) for a, b in one for c, d in other if a < d and c < b]
+
+
+def _longest(spans: _Spans) -> int:
+    return max((stop - first for first, stop in spans), default=0)

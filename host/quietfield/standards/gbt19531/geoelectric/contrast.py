@@ -9,12 +9,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from quietfield import paging
 from quietfield.series import Bools, Floats, bridged, runs
+from quietfield.standards.gbt19531.coverage import LONGEST_GAP_S
 
 BIN_S = 10  # ample for a record with nothing above 0.01 Hz
 SCALES = (6, 16, 44, 120)  # in bins: from a minute, for a switch, to twenty, for a load that builds slowly
 _RISE = 2  # bins on either side of a step that the low-pass smears it over
 _LEAST_NOISE_MV_PER_KM = 0.02  # keeps a record with no noise from making something of nothing
-_SHORT_GAP_S = 60
+SHORT_GAP_S = 60  # one no longer than this holds little that the low-pass would keep
+_MOST_BRIDGED = 0.05  # of a record: more straight lines than this would understate its noise
 
 
 @dataclass(frozen=True)
@@ -31,15 +33,17 @@ class Contrast:
 
 
 def binned(field: Floats) -> Floats:
-    """Means of ten seconds. Short gaps are bridged, so that scattered losses do not blind the search."""
+    """Means of ten seconds. Gaps that a pass tolerates are bridged, so that no switch can hide in one."""
     bins = np.empty((len(field), field.shape[1] // BIN_S))
     for row, seconds in zip(bins, field, strict=True):
         filled = bridged(seconds).reshape(-1, BIN_S)
         for part in paging.parts(len(row), paging.PART // BIN_S):
             row[part] = filled[part].mean(axis=1)
-        for first, stop in runs(paging.mapped(np.isnan, seconds)):
-            if stop - first > _SHORT_GAP_S:
-                row[first // BIN_S : -(-stop // BIN_S)] = np.nan
+        gaps = runs(paging.mapped(np.isnan, seconds))
+        lengths = gaps[:, 1] - gaps[:, 0]
+        are_few = lengths[lengths <= LONGEST_GAP_S].sum() <= _MOST_BRIDGED * (len(seconds) - lengths.sum())
+        for first, stop in gaps[lengths > (LONGEST_GAP_S if are_few else SHORT_GAP_S)]:
+            row[first // BIN_S : -(-stop // BIN_S)] = np.nan
     return bins
 
 

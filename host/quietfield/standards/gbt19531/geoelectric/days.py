@@ -9,10 +9,12 @@ import numpy as np
 
 from quietfield import paging
 from quietfield.series import Floats
+from quietfield.standards.gbt19531.coverage import LONGEST_GAP_S
 
 DAY_S = 86400
 HOUR_S = 3600
 _QUARTER_S = 900  # zones change their offset on a quarter hour
+_JOIN_S = LONGEST_GAP_S + 1  # too long for the search to bridge
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def by_day(series: Sequence[tuple[int, Floats]], zone: tzinfo) -> Days:
             column = local - midnight
             # When clocks go back, the repeated hour overwrites its twin. A gap keeps the join from being a step.
             if column < due:
-                row[max(column - 120, 0) : column] = np.nan
+                row[max(column - _JOIN_S, 0) : column] = np.nan
             due = column + stop - first
             for part in paging.parts(stop - first):
                 row[column:due][part] = values[first:stop][part]

@@ -12,6 +12,7 @@ from .contrast import ranked
 from .days import DAY_S, HOUR_S, Days
 from .patterns import Pattern
 from .search import search
+from .spells import Spell
 from .strength import Occurrence, occurrences
 
 _LEAST_OCCURRENCES = {DAY_S: 3, HOUR_S: 12}
@@ -91,6 +92,7 @@ class Analysis:
     others: list[Disturbance]  # whatever else repeats
     smallest_mv_per_km: list[float | None]
     largest_step: list[tuple[int, float]]
+    spells: list[Spell]
 
     def worst(self, direction: int) -> Occurrence | None:
         each = (o for disturbance in self.judged for o in disturbance.occurrences[direction])
@@ -120,6 +122,7 @@ def analyse(days: Days, named: Sequence[Pattern] = (), *, remove_natural: bool =
         repeating if named else [each for each in repeating if not each.regular],
         [float(size) if np.isfinite(size) else None for size in found.smallest_mv_per_km],
         found.largest_step,
+        found.spells,
     )
 
 

@@ -15,6 +15,7 @@ from quietfield.series import Bools, Floats, runs
 from .contrast import BIN_S, SCALES, Contrast, binned, contrast, ranked, running_quantile, widened
 from .days import DAY_S, HOUR_S
 from .patterns import LEAST_QUIET_S, Change, Pattern, Stretch, paired
+from .spells import Spell, hiding, spells_in
 
 _DAY = DAY_S // BIN_S
 _HOUR = HOUR_S // BIN_S
@@ -36,6 +37,7 @@ class Search:
     patterns: list[Pattern]
     smallest_mv_per_km: Floats  # for each direction: the smallest daily step that would have been found
     largest_step: list[tuple[int, float]]  # for each direction, outside the patterns: its second and size
+    spells: list[Spell]  # outside the patterns too
 
 
 def search(field: Floats) -> Search:
@@ -48,12 +50,22 @@ def search(field: Floats) -> Search:
 
     if not (disturbed := _covered(daily, bins.shape[1])).all():
         bins = np.where(disturbed, np.nan, bins)
-    smallest = np.fmin.reduce([_smallest(contrast(bins, scale)) for scale in SCALES[:2]])
-    steps = np.nan_to_num(np.abs(contrast(bins, SCALES[0]).step))
+    hidden = hiding(field)
+    smallest, largest, spells = [], [], list[Spell]()
+    for scale in SCALES[:3]:
+        seen = contrast(bins, scale)
+        spells += spells_in(seen, scale, hidden)
+        if scale in SCALES[:2]:
+            smallest.append(_smallest(seen))
+        if scale == SCALES[0]:
+            sizes = (np.nan_to_num(np.abs(row), copy=False) for row in seen.step)
+            largest = [(int(row.argmax()) * BIN_S, float(row.max())) for row in sizes]
+        del seen
     return Search(
         hourly + daily,
-        np.fmax(ranked(smallest, 1.0, axis=1), _three_sigma(bins)),
-        [(int(row.argmax()) * BIN_S, float(row.max())) for row in steps],
+        np.fmax(ranked(np.fmin.reduce(smallest), 1.0, axis=1), _three_sigma(bins)),
+        largest,
+        spells,
     )
 
 

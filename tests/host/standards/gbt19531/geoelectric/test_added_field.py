@@ -6,6 +6,7 @@ import pytest
 
 from quietfield.errors import InputError
 from quietfield.standards.gbt19531.geoelectric.strength import estimate
+from quietfield_sim.geoelectric.random_site import random_site
 from support.geoelectric import HOUR, T, added_field, assess, by_clause, daily, hourly, natural, record
 
 NOTHING = np.zeros(len(T))
@@ -234,3 +235,68 @@ def test_a_short_record_is_inconclusive_and_still_has_a_value(seconds):
 def test_an_hourly_load_fails_before_the_record_is_complete():
     records = (record((natural(seed) + 2 * hourly(10, 20))[: 20 * 3600]) for seed in range(2))
     assert verdicts(by_clause(assess(*records), "4.1.1")) == ["fail", "fail"]
+
+
+def on_days(count, running, size):
+    t = np.arange(count * 86400)
+    load = size * (t // 3600 % 24 == 10) * np.isin(t // 86400, running)
+    return [record(natural(seed, days=count) + load) for seed in range(2)]
+
+
+@pytest.mark.parametrize(
+    ("count", "running", "size", "verdict"),
+    [
+        (4, [0, 3], 3, "inconclusive"),
+        (7, [1, 4, 6], 0.7, "inconclusive"),
+        (7, [1, 4, 6], 0.4, "pass"),
+        (7, [0, 6], 3, "pass"),
+    ],
+)
+def test_days_on_which_a_source_rests_do_not_earn_it_a_pass(count, running, size, verdict):
+    ns, _ = by_clause(assess(*on_days(count, running, size)), "4.1.1")
+    assert ns.verdict == verdict
+    assert (f"at 2026-05-0{running[0] + 1} " in reasons(ns)) == (verdict != "pass")
+
+
+def test_a_source_that_runs_on_some_days_fails_once_it_is_named():
+    named = assess(*on_days(5, [0, 1], 3), period=[{"start": "10:00", "end": "11:00"}])
+    assert verdicts(by_clause(named, "4.1.1")) == ["fail", "fail"]
+
+
+def test_an_hourly_load_on_one_day_of_three_does_not_pass():
+    load = 3 * hourly(10, 20) * (T < 86400)
+    ns, _ = added_field(load, load)
+    assert ns.verdict == "inconclusive"
+    assert "its time of the hour" in reasons(ns)
+
+
+def with_gaps(load, lost):
+    return by_clause(assess(*(record(natural(seed) + load, faults=lost) for seed in range(2))), "4.1.1")[0]
+
+
+@pytest.mark.parametrize(("size", "verdict"), [(0, "pass"), (3, "fail")])
+def test_a_load_that_trips_the_recorder_as_it_switches_is_still_measured(size, verdict):
+    ns = with_gaps(size * daily(10, 11), daily(9.9875, 10.0125) + daily(10.9875, 11.0125))
+    assert (ns.verdict, ns.value) == (verdict, pytest.approx(size, abs=0.1))
+
+
+@pytest.mark.parametrize(("size", "verdict"), [(0, "pass"), (3, "inconclusive")])
+def test_an_event_is_not_single_if_the_other_days_have_gaps_at_its_time(size, verdict):
+    ns = with_gaps(size * daily(10, 10.1), daily(9.98, 10.13) * (T < 2 * 86400))
+    assert (ns.verdict, ns.value) == (verdict, 0)
+
+
+def test_naming_the_wrong_period_earns_no_pass_for_a_load_over_the_limit_on_one_day():
+    load = daily(10, 11) * np.where(T >= 2 * 86400, 1.5, 0.3)
+    ns, _ = added_field(load, load, period=[{"start": "02:00", "end": "02:30"}])
+    assert ns.verdict == "inconclusive"
+    assert "10:00–11:00" in reasons(ns)
+
+
+def test_a_quiet_site_does_not_fail_for_being_recorded_half_the_time():
+    site = random_site(24)
+    records = (
+        record(each.total, start=site.start_us // 10**6, faults=T % 600 < 300)
+        for each in site.fields().values()
+    )
+    assert verdicts(by_clause(assess(*records), "4.1.1")) == ["inconclusive"] * 2

@@ -122,3 +122,53 @@ def test_continuity_is_that_of_the_best_stretch_tried_one_by_one(stretches):
         long[first:stop] = stop - first > 600
     fits = (windows(lost, need).sum(axis=1) <= 36) & ~windows(long, need).any(axis=1)
     assert is_continuous(lost, hours=1) == fits.any()
+
+
+NOISE = np.random.default_rng(2).normal(0, 0.03, len(T))
+
+
+@pytest.mark.parametrize(
+    "field", [NOISE, np.where(T < 2 * 86400, EW, NOISE), EW / 1000], ids=["shorted", "dies", "volts as mV"]
+)
+def test_an_input_that_shows_no_natural_field_is_not_a_quiet_site(field):
+    assessment = assess(record(NS), record(field))
+    assert [f.verdict for f in assessment.findings] == [
+        "inconclusive",
+        "inconclusive",
+        "pass",
+        "inconclusive",
+    ]
+    assert "EW shows no natural field" in outcome(assessment)[1]
+
+
+@pytest.mark.parametrize(("in_six_hours", "verdict"), [(0.052, "pass"), (0.048, "inconclusive")])
+def test_the_natural_field_need_move_by_only_a_tenth_of_the_limit(in_six_hours, verdict):
+    assert outcome(assess(record(NS), record(in_six_hours * T / 21600)))[0] == verdict
+
+
+def test_hours_before_the_electrodes_were_connected_are_forgiven():
+    records = (record(np.r_[field[0] + 1 + NOISE[: 8 * 3600], field]) for field in (NS, EW))
+    assert outcome(assess(*records)) == ("pass", "")
+
+
+@pytest.mark.parametrize(("field", "same"), [(NS, True), (3 - 0.8 * NS, True), (NS + NOISE / 100, False)])
+def test_one_channel_given_twice_is_not_two_directions(field, same):
+    verdict, reasons = outcome(assess(record(NS), record(field)))
+    assert (verdict, "hold the same data" in reasons) == ("inconclusive" if same else "pass", same)
+
+
+def test_directions_that_are_whole_on_different_days_were_not_recorded_together():
+    day = np.arange(5 * 86400) // 86400
+    ns, ew = (record(natural(seed, days=5), faults=lost) for seed, lost in enumerate((day == 3, day == 1)))
+    assert "overlap for only 24 h" in outcome(assess(ns, ew))[1]
+
+
+def test_mains_from_a_file_thinned_below_250_hz_does_not_pass_on_the_recorders_rate():
+    verdict, reasons = outcome(assess(record(NS, rate_hz=125), record(EW), recorder={"rate_hz": 250}))
+    assert (verdict, reasons.count("NS is sampled at 125 Hz")) == ("inconclusive", 3)
+
+
+def test_hum_away_from_50_hz_earns_no_pass():
+    verdict, reasons = outcome(assess(record(NS, stray_hum_hz=25), record(EW)))
+    assert verdict == "inconclusive"
+    assert "hums at 25 Hz" in reasons

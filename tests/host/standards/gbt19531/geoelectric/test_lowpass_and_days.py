@@ -34,8 +34,8 @@ def test_columns_follow_the_local_clock_across_a_change(day, change_h, jump_h):
     (row,) = by_day([(change - 7001, np.arange(-7001.0, 9000))], ZoneInfo("Europe/Berlin")).field
     before, after = (2 * 3600, 3 * 3600) if jump_h > 0 else (3 * 3600, 2 * 3600)
     assert (row[before - 7001], row[after], row[after + 8999]) == (-7001, 0, 8999)
-    assert np.isnan(row[after - 120 : after]).all()
-    assert np.isfinite(row).sum() == 16001 - (0 if jump_h > 0 else 3600 + 120)
+    assert np.isnan(row[after - 601 : after]).all()
+    assert np.isfinite(row).sum() == 16001 - (0 if jump_h > 0 else 3600 + 601)
 
 
 def test_daily_curves_are_zeroed_at_local_midnight_or_at_their_first_value():
