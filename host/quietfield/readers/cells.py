@@ -76,6 +76,12 @@ def kind_of(cell: str) -> Kind:
     return Kind.TEXT
 
 
+def flags_over_range(cell: str) -> bool:
+    """For a cell that gives a meter's status, in one word or several."""
+    cell = plain(cell).lower()
+    return any(_OVER.fullmatch(word) for word in (cell, *cell.split()) if word.strip("*#+>"))
+
+
 def decimal_shown(cell: str) -> str | None:
     """The decimal mark, if this number can be read in only one way."""
     match = _NUMBER.fullmatch(plain(cell))

@@ -13,6 +13,10 @@ from quietfield.readers.units import parse_unit
 # A number from 1, a name, or the accepted names with the likeliest first.
 Wanted: TypeAlias = int | str | Sequence[str]
 
+# What a column is called that gives each row's unit, or its meter's status.
+UNITS = ("unit", "units", "单位")
+FLAGS = ("status", "flag", "flags", "faults", "状态", "标志")
+
 _BRACKETS = re.compile(r"(.*?)\s*[(\[【<{](.*)[)\]】>}]")
 
 

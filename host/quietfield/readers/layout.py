@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from quietfield.errors import InputError
 from quietfield.readers.cells import TIMES, VALUES, Kind, decimal_shown, kind_of, plain, reading
@@ -22,6 +23,7 @@ class Layout:
     header: list[Line]
     first_line: int  # of the rows
     joined: int | None  # this cell and the next, a date and a time, stand under one name
+    table_above: int | None = None  # a line of readings, or their header, in what was taken for a preamble
 
     @property
     def typed(self) -> list[int]:
@@ -82,7 +84,30 @@ def find_layout(text: str, name: str, decimal: str | None = None, delimiter: str
         if kind is Kind.NUMBER and unit is None:
             unit = _unit_in_cells(rows, index + (joined is not None and index > joined))
         columns.append(Column(index, title, label, unit, kind))
-    return Layout(delimiter, decimal or _decimal(rows, delimiter), columns, header, start, joined)
+    above = _table_above([line for line in lines if header and line.number < header[0].number], columns)
+    return Layout(delimiter, decimal or _decimal(rows, delimiter), columns, header, start, joined, above)
+
+
+def _table_above(preamble: list[Line], columns: list[Column]) -> int | None:
+    def is_alike(cell: str, column: Column) -> bool:
+        name, unit = name_and_unit(cell)
+        theirs, ours = parse_unit(unit or ""), parse_unit(column.unit or "")
+        return column.is_named(name) or bool(theirs and ours and theirs.base == ours.base != "m")
+
+    for head, row in pairwise(line for line in preamble if not line.comment):
+        if not head.has_value and any(
+            row.kind(at) in (Kind.NUMBER, Kind.MARK) and is_alike(cell, column)
+            for at, cell in enumerate(head.cells)
+            for column in columns
+            if column.kind is Kind.NUMBER
+        ):
+            return head.number
+    # Sorting a sheet with its header leaves rows above it. With one number, a row looks like "Temperature, 23".
+    numbers = [column.index for column in columns if column.kind is Kind.NUMBER]
+    for line in preamble[-1:]:
+        if line.has_value and len(numbers) > 1 and all(line.kind(at) is Kind.NUMBER for at in numbers):
+            return line.number
+    return None
 
 
 def _usual_width(rows: Sequence[Line]) -> int:

@@ -16,10 +16,8 @@ from quietfield.readers.splitting import FULL_WIDTH, SPACES, Line, split
 TYPED_ROWS = 20  # a table with fewer may have been typed by hand
 # A row whose first value looks like this needs no second look.
 _ORDINARY = r"^(?:[-+]?\d[\d .,:/TZ+\-eE年月日时分秒]*(?:[AP]M|UTC)?|NaN|nan)$"
-_STATISTIC = (
-    r"total|sum|mean|average|avg|max(?:imum)?|min(?:imum)?|std(?:ev)?|count"
-    r"|合计|总计|小计|平均值?|均值|最[大小]值?|标准差"
-)
+_AMONG_THE_ROWS = r"mean|average|avg|max(?:imum)?|min(?:imum)?|平均值?|均值|最[大小]值?"
+_STATISTIC = rf"{_AMONG_THE_ROWS}|total|sum|std(?:ev)?|count|合计|总计|小计|标准差"
 _LABEL = r"end|notes?|remarks?|operator|备注|注|说明|(?:测试|测量|检测|记录|审核|复核|校核)[人员]*"
 _SUMMARY = re.compile(rf"(?:{_STATISTIC}|{_LABEL})\s*(?::.*)?", re.IGNORECASE)
 _CLOSING = re.compile(r":|^end of |^以下空白", re.IGNORECASE)  # a footer, if no row follows
@@ -35,6 +33,7 @@ class Sorter:
         self._width, self._typed, self._anchor = len(layout.columns), layout.typed, layout.anchor.index
         self._last_reading = 0  # the line of the latest row that had one
         self._gaps: list[int] = []  # the empty lines
+        self.summaries: list[Line] = []  # of points, and such that some row must be at least as high
 
     def sort(self, text: str, first: int) -> tuple[pl.DataFrame, list[Line]]:
         """The rows' cells and each one's `line`; and the strays, which are a footer unless a row follows them.
@@ -165,6 +164,8 @@ class Sorter:
         # A point may be named "operator", or in words where the others have numbers.
         is_point = self._of_points and self._has_number(line)
         summary = _SUMMARY.fullmatch(name) and not (is_point and re.fullmatch(_LABEL, name, re.IGNORECASE))
+        if is_point and not line.comment and re.fullmatch(rf"(?i)(?:{_AMONG_THE_ROWS})\s*(?::.*)?", name):
+            self.summaries.append(line)
         dashes = self._of_points and width > 1 and not plain("".join(line.cells)).strip("-")  # under a header
         skipped = bool(line.comment or repeated or summary or dashes)
         # Under a column of labels, a row whose number is mistyped must not pass for a remark.

@@ -65,6 +65,12 @@ class Table:
         )
         self.columns = self.layout.columns
         self.of_points = of_points and self.layout.anchor.kind not in TIMES
+        self.summaries: list[Line] = []  # of the latest pass
+        if self.of_points and self.layout.table_above:
+            raise InputError(
+                f"{self.place(self.layout.table_above)}: there seem to be readings above the header. Move them "
+                "below it, or give a second table a file of its own."
+            )
 
     def _first_lines(self) -> str:
         """Without those that a power cut spoilt. A last line with no ending counts only in a short table."""
@@ -117,6 +123,7 @@ class Table:
         """One pass over the file, a few megabytes at a time."""
         self.notes = notes.Notes()
         sorter = Sorter(self.layout, self.of_points, self.notes, self.place)
+        self.summaries = sorter.summaries
         stray: Line | None = None  # a footer, unless a row follows it
         recent: list[str] = []
         for first, piece in self._pieces(checksum):

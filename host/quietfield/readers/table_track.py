@@ -7,12 +7,13 @@ import numpy as np
 
 from quietfield.errors import InputError
 from quietfield.readers import notes, timeline
-from quietfield.readers.cells import Kind
+from quietfield.readers.cells import Kind, flags_over_range
 from quietfield.readers.clock import Clock
-from quietfield.readers.columns import Column, Wanted, folded, listing
+from quietfield.readers.columns import FLAGS, UNITS, Column, Wanted, folded, listing
 from quietfield.readers.numbers import numbers
 from quietfield.readers.table import Rows, Table
 from quietfield.readers.track import Block, Track, stamped
+from quietfield.readers.units import parse_unit
 from quietfield.series import Fault
 
 _COARSEST_STAMP_S = 90  # Excel drops the seconds. Coarser stamps do not show that their rows fill the time
@@ -37,7 +38,12 @@ class TableTrack(Track):
         self.clock = Clock(head, zone, time_columns, date_order, others)
         self._columns = [self._column(each) for each in wanted]
         self.labels = [column.label for column in self._columns]
-        self.units = [column.unit for column in self._columns]
+        self._flags = [column for column in table.columns if folded(column.name) in FLAGS]
+        self._unit_columns = [self._unit_column(column) for column in self._columns]
+        self.units = [
+            column.unit or next(filter(parse_unit, head.cells(beside).to_list() if beside else []), None)
+            for column, beside in zip(self._columns, self._unit_columns, strict=True)
+        ]
         self.unit_place = table.header_place
         self.has_times = bool(self.clock.columns)
         self.rate_hz, self._is_even = None, True
@@ -63,6 +69,22 @@ class TableTrack(Track):
                 f"from 1: {listing(table.columns)}."
             )
         return column
+
+    def _unit_column(self, values: Column) -> Column | None:
+        """A meter that changes its range by itself gives each row's unit, just after the value."""
+        after = self._table.columns[values.index + 1 :]
+        return after[0] if after and folded(after[0].name) in UNITS else None
+
+    def _refuse_other_units(self, rows: Rows) -> None:
+        for stated, column in zip(self.units, self._unit_columns, strict=True):
+            if column and (usual := parse_unit(stated or "")):
+                cells = rows.cells(column)
+                for row in cells.arg_unique():
+                    if parse_unit(cells[row]) not in (None, usual):
+                        raise InputError(
+                            f"{rows.place(row)}: this row is in {cells[row]}, but the column is in {stated}. "
+                            "Convert the values to one unit, or record again on a fixed range."
+                        )
 
     def _find_rate(self, head: Rows, block: Block, stated_hz: float | None) -> None:
         cadence = timeline.cadence(block.times(), block.values)
@@ -100,7 +122,13 @@ class TableTrack(Track):
     def _block(self, rows: Rows, period_s: float) -> Block | None:
         read = [numbers(rows, column) for column in self._columns]
         values = np.array([values for values, _ in read])
-        faults = np.array([over for _, over in read]) * np.uint8(Fault.CLIPPED)
+        over = np.array([over for _, over in read])
+        for cells in map(rows.cells, self._flags):
+            flagged = cells.is_in(list(filter(flags_over_range, cells.unique()))).to_numpy()
+            rows.table.notes.count(notes.OVER_RANGE, flagged.sum(), int(rows.lines[flagged.argmax()]))
+            over |= flagged
+        faults = over * np.uint8(Fault.CLIPPED)
+        self._refuse_other_units(rows)
         if not self.has_times:
             return Block(0.0, period_s, values, faults)
         times = self.clock.times(rows)

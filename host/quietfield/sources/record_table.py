@@ -2,23 +2,26 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
+
+import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.field_log import Level
-from quietfield.readers.cells import Kind, kind_of
+from quietfield.readers.cells import reading
 from quietfield.readers.columns import folded, name_and_unit
 from quietfield.readers.files import DataFile
 from quietfield.readers.notes import Notes
 from quietfield.readers.units import Unit, known_unit, parse_unit
-from quietfield.sources.records import Heading, Record, tidy
+from quietfield.sources.base import FileKeys
+from quietfield.sources.records import FREQUENCIES, Heading, Record, tidy
 from quietfield.sources.table import Readings
-from quietfield.text import Text
+from quietfield.sources.unused_columns import ORDINAL, Unused
 
-_ORDINAL = re.compile(r"第?[#.]?[\d一二三四五六七八九十]+(?:次|st|nd|rd|th)?")
-_MEANS = ("mean", "average", "avg", "平均值", "平均", "均值")
+_AXIS = re.compile(r"([xyz])(?:轴|方向|分量|axis)?$")
+_FOR_THE_RECORD = ("column", "quantity", "instrument", "unit")  # as columns, these change nothing unseen
 
 
 class Sheet:
@@ -31,17 +34,28 @@ class Sheet:
         self._chosen: list[str | int] = getattr(source, "column", [])
         self._headings = source.headings
         self._columns = self._matched()
-        taken = {number for numbers in self._columns.values() for number in numbers}
-        unused = {
-            number: header for number, header in enumerate(self._table.headers, 1) if number not in taken
-        }
+        self._unused = self._checked_leftovers()
+        notes = Notes()
+        for remark in self._unused.remarks(chosen=bool(self._chosen)):
+            notes.remark(remark)
+        file.enter(context, notes.texts(file.member))
+
+    def _checked_leftovers(self) -> Unused:
+        stated = (lambda _: None) if self._source.ignore_header_unit else self._table.header_unit
+        units = {number: parse_unit(stated(number) or self._unit or "") for number in self._of_readings()}
+        unused = Unused(self._table, self._label, {n for each in self._columns.values() for n in each}, units)
         if not self._chosen or any(isinstance(each, str) for each in self._chosen):
-            self._refuse_unheaded_readings([number for number, header in unused.items() if not header])
-        if any(unused.values()) and not self._chosen:
-            self._refuse_stray_readings(unused)
-            names, notes = ", ".join(filter(None, unused.values())), Notes()
-            notes.remark(Text(f"columns not used: {names}", f"未采用的列：{names}"))
-            file.enter(context, notes.texts(file.member))
+            unused.refuse_unheaded_readings()
+        if not self._chosen:
+            unused.refuse_stray_readings()
+        unused.refuse_keys(
+            type(self._source).model_fields.keys()
+            - {*FileKeys.model_fields, *self._headings, *_FOR_THE_RECORD},
+            lacks_frequency="frequency_hz" in self._headings and not self._columns.keys() & FREQUENCIES,
+        )
+        unused.refuse_other_units()
+        unused.refuse_flags()
+        return unused
 
     def _matched(self) -> dict[str, list[int]]:
         headers = self._table.headers
@@ -54,7 +68,7 @@ class Sheet:
             numbers = [
                 number
                 for number, own in enumerate(names, 1)
-                if known & (own | ({_ORDINAL.sub("", name) for name in own} if many else set()))
+                if known & (own | ({ORDINAL.sub("", name) for name in own} if many else set()))
                 and not any(number in taken for taken in columns.values())
             ]
             if levels[:1] == [key] and self._chosen:
@@ -87,34 +101,23 @@ class Sheet:
         keys = (key for key in self._columns if self._headings[key].holds == "levels")
         return [number for key in keys for number in self._columns[key]]
 
-    def _refuse_unheaded_readings(self, unheaded: Sequence[int]) -> None:
-        """A header that is merged across several columns is saved in only the first of them."""
-        first = min(self._of_readings(), default=math.inf)
-        for number in unheaded:
-            if number > first and {Kind.NUMBER, Kind.MARK} & set(map(kind_of, self._table.texts(number))):
+    def _refuse_false_summaries(self) -> None:
+        """A point may be named "max", as where the highest field along a fence was sought."""
+        numbers = self._of_readings()
+        for number, (place, cell) in ((n, each) for n in numbers for each in self._table.summaries(n)):
+            unit = self._table.header_unit(number)
+            alike = [self._table.numbers(n) for n in numbers if self._table.header_unit(n) == unit]
+            top = max(np.where(e.over_range, np.inf, np.nan_to_num(np.abs(e.values))).max() for e in alike)
+            found = reading(cell, "." if "." in cell else ",", sure=True)
+            rounding = 0.5 * 10.0 ** -len(re.sub(r"^[^.,]*.?|\D.*", "", cell))
+            if found and (math.inf if found.over else tidy(abs(found.value) - rounding)) > top:
                 raise InputError(
-                    f"{self._label}: column {number} has no header, and may hold readings. Give each column its "
-                    "own header, or give unit and list the columns of readings, as in column = [2, 3, 4]."
+                    f"{place}: this looks like a summary, but no row has so high a reading as {cell}. If it is a "
+                    "point, give it another name; if not, delete it."
                 )
 
-    def _refuse_stray_readings(self, unused: Mapping[int, str]) -> None:
-        """A column in the readings' own kind of unit may hold the worst of them."""
-        bases = {
-            unit.base
-            for number in self._of_readings()
-            if (unit := parse_unit(self._table.header_unit(number) or self._unit or ""))
-        }
-        for number, header in unused.items():
-            unit = parse_unit(self._table.header_unit(number) or "")
-            name = folded(name_and_unit(header)[0])
-            if unit and unit.base in bases and name not in (*_MEANS, "limit", "限值", "标准值"):
-                raise InputError(
-                    f'{self._label}: column {number}, "{header}", may hold readings, but its name is not known. '
-                    "List the columns of readings, as in column = [2, 3, 4]."
-                )
-
-    def rows(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """Each row's place and keys. Electric and magnetic readings side by side make a record each."""
+    def rows(self) -> Iterator[tuple[str, str, dict[str, Any]]]:
+        """Each row's place, aside and keys. Electric and magnetic readings side by side make a record each."""
         single: dict[str, Sequence[Any]] = {}
         for key, numbers in self._columns.items():
             heading = self._headings[key]
@@ -126,11 +129,12 @@ class Sheet:
                 columns = [self._levels(number, heading)[1] for number in numbers]
                 single[key] = [list(filter(None, row)) for row in zip(*columns, strict=True)]
         groups = self._groups()
-        for row in range(len(self._table)):
+        self._refuse_false_summaries()
+        for row, aside in enumerate(self._unused.asides()):
             keys = {key: cells[row] for key, cells in single.items() if cells[row] is not None}
             for unit, group in (groups or {None: {}}).items():
                 found = {key: [c[row] for c in columns if c[row]] for key, columns in group.items()}
-                yield self._table.place(row), ({"unit": unit.symbol} if unit else {}) | keys | found
+                yield self._table.place(row), aside, ({"unit": unit.symbol} if unit else {}) | keys | found
 
     def _groups(self) -> dict[Unit | None, dict[str, list[list[Level | None]]]]:
         """The columns of readings, by kind of unit, and each kind in the unit of its first column."""
@@ -159,7 +163,7 @@ class Sheet:
 
     def _are_axes(self, numbers: Sequence[int]) -> bool:
         names = [folded(name_and_unit(self._table.headers[number - 1])[0]) for number in numbers]
-        if sorted(name.removesuffix("轴")[-1:] for name in names) != ["x", "y", "z"]:
+        if sorted(_AXIS.sub(r"\1", name)[-1:] for name in names) != ["x", "y", "z"]:
             return False
         units = [self._table.numbers(number, self._unit).unit for number in numbers]
         if len({unit and unit.base for unit in units}) > 1 or not units[0] or units[0].base.startswith("dB"):

@@ -1,8 +1,9 @@
 """Spot readings that are typed into the survey file, or that stand one to a row in a table."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import (
@@ -21,6 +22,7 @@ from quietfield.errors import InputError, cause_of
 from quietfield.field_log import Level
 from quietfield.field_units import convert, is_field
 from quietfield.readers.cells import AmbiguousMarkError, reading
+from quietfield.readers.columns import UNITS
 from quietfield.readers.files import expand
 from quietfield.readers.units import parse_unit, printed_unit
 from quietfield.sources.base import FileKeys, NameOrNumber
@@ -138,10 +140,10 @@ def metres(*names: str) -> Heading:
     return Heading(names, "number", "m", assumed=True)
 
 
-UNIT = Heading(("单位",))
+UNIT = Heading(UNITS)
 HEIGHT = metres("height", "高度", "测量高度", "距地高度", "距地面高度")
 FREQUENCIES = {
-    "frequency_hz": Heading(("frequency", "f", "频率"), "number", "Hz"),
+    "frequency_hz": Heading(("frequency", "freq", "freq.", "f", "频率", "频点"), "number", "Hz"),
     # These two make up band_hz.
     "from_hz": Heading(("from", "起始频率"), "number", "Hz"),
     "to_hz": Heading(("to", "终止频率"), "number", "Hz"),
@@ -158,6 +160,7 @@ class Record(FileKeys):
 
     _parts: list[Self] = PrivateAttr([])
     _origin: str = PrivateAttr("")
+    _aside: str = PrivateAttr("")  # what its row says in columns that are not used
 
     @property
     def headings(self) -> Mapping[str, Heading]:
@@ -225,14 +228,14 @@ class Record(FileKeys):
         found = []
         # Files may differ in their columns, so each is matched on its own.
         for file in expand(self.file, context.folder, place):
-            for where, row in Sheet(self, file, context, place).rows():
+            for where, aside, row in Sheet(self, file, context, place).rows():
                 if row.keys() & {"from_hz", "to_hz"}:
                     row["band_hz"] = [row.pop(key) for key in ("from_hz", "to_hz") if key in row]
                 try:
                     found.append(self.model_validate(typed | row))
                 except ValidationError as error:
                     raise InputError(f"{where}: {self.problem(error)}") from None
-                found[-1]._origin = where
+                found[-1]._origin, found[-1]._aside = where, aside
         return found
 
     @classmethod
@@ -258,6 +261,18 @@ class Measured(Record):
 
 
 _Record = TypeVar("_Record", bound=Record)
+
+
+def told_apart(records: Sequence[Record], names: Sequence[Hashable], high: Sequence[bool]) -> list[str]:
+    """What to add to each record's name, so that a `high` reading is not averaged with those of other places.
+
+    It is empty unless rows of one name differ in a column that is not used, such as a floor or an electrode.
+    """
+    asides: dict[Hashable, set[str]] = {}
+    for record, name in zip(records, names, strict=True):
+        asides.setdefault(name, set()).add(record._aside)
+    split = {name for name in compress(names, high) if len(asides[name]) > 1}
+    return [f" {record._aside}" * (name in split) for record, name in zip(records, names, strict=True)]
 
 
 def gather(entries: Sequence[_Record], context: Context, place: str) -> list[_Record]:

@@ -100,6 +100,13 @@ class Readings:
             table.file.enter(self._context, table.notes.texts(table.file.member))
         return Numbers(np.concatenate(values), np.concatenate(over), units[0])
 
+    def summaries(self, number: int) -> list[tuple[str, str]]:
+        """The place and the cell, in this column, of each maximum or mean that was skipped."""
+        lines = ((table, line) for table in self._tables for line in table.summaries)
+        return [
+            (t.place(line.number), line.cells[number - 1]) for t, line in lines if len(line.cells) >= number
+        ]
+
     def header_unit(self, wanted: Wanted) -> str | None:
         """As written in the first file, known or not. Use it to refuse a unit that `numbers` gave as None."""
         return self._tables[0].column(wanted).unit

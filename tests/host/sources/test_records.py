@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.field_log import Level
+from quietfield.standards.lightning.earth import Earth
+from quietfield.standards.lightning.magnetic import Pulse
 from quietfield.standards.lightning.transition import Transition
 from quietfield.standards.tcctas.keys import LowFrequency
 
@@ -124,3 +126,66 @@ def test_any_table_gives_whole_records_or_a_clear_error(tmp_path_factory, header
     with suppress(InputError):
         for record in read(tmp_path_factory.getbasetemp(), LowFrequency, text, point=1, height_m=1)[0]:
             assert all(level.value >= 0 for level in record.levels(record.quantity))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,R\nA,12\n最大值,900\n", "line 3: .* no row has so high"),
+        ("name,R\nMax: by the gate,OL\nA,12\n", "line 2: .* no row has so high"),
+        ("name,R (Ω)\nA,0.9\n\nname,R (mΩ)\nB,1\nC,2\n", "line 1: .* second table"),
+        ("North\n名称,读数 (mΩ)\nA,900\nSouth\nname,R (mΩ)\nB,1\nC,2\n", "line 2: .* second table"),
+        ("A,900,900\nname,R1,R2\nB,1,1\nC,2,2\nD,3,3\n", "line 1: .* above the header"),
+        ("name,R1,R2,RR3\nA,1,2,900\n", "may hold readings"),
+        ("name,R,复测\nA,1,900\n", "may hold readings"),
+        ("name,R,status\nA,12,ok\nB,199.9,OVER\n", "line 3: .* over range"),
+    ],
+)
+def test_a_table_that_would_lose_its_worst_reading_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, Transition, text, unit="mohm")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,R1,R2\nA,12.46,13.96\nmax,14.0,\nmean,13,13\ntotal,900,900\n",
+        "Temperature,23\nname,R\nA,12\nB,1\n",
+        "Model,Serial\nM-1,412\n\nname,R1,R2\nA,12,13\nB,1,2\n",
+        "name,R1,R2,temperature,note 1,status,Units\nA,12,13,23,dry,ok,mΩ\n",
+    ],
+)
+def test_a_true_summary_a_preamble_and_columns_for_the_record_are_sound(tmp_path, text):
+    assert read(tmp_path, Transition, text, unit="mohm")[0][0].name == "A"
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "keys"),
+    [
+        (Pulse, "name,H,outside,design_outside\nA,1,100,8000\n", {"unit": "A/m"}),
+        (Pulse, "name,H (A/m),injected (kA),design (kA)\nA,1,10,200\n", {"design_ka": 20}),
+        (Earth, "name,R (Ω),large_grid\nA,1,true\n", {"column": 2}),
+        (LowFrequency, "point,height,B (uT),frequncy (kHz)\n1,1,9,20\n", {"frequency_hz": 50}),
+        (LowFrequency, "point,height,B (uT),频段 (Hz)\n1,1,0.1,40-60\n", {}),
+    ],
+)
+def test_a_column_that_would_change_the_verdict_is_not_passed_over(tmp_path, model, text, keys):
+    with pytest.raises(InputError, match="cannot be read from"):
+        read(tmp_path, model, text, **keys)
+
+
+def test_a_rows_own_unit_holds_over_the_survey_files(tmp_path):
+    found, _ = read(tmp_path, Transition, "name,R,Units\nA,12,\nB,12,Ω\n", unit="mohm")
+    assert [each.readings_in("mohm") for each in found] == [[Level(12)], [Level(12000)]]
+
+
+def test_the_report_names_the_readings_that_column_leaves_out(tmp_path):
+    _, context = read(tmp_path, Transition, "name,R1 (mΩ),R2 (mΩ),note\nA,1,900,x\n", column="R1")
+    assert [note.en for note in context.inputs[0].notes] == ["column takes R1 (mΩ), and not R2 (mΩ)"]
+
+
+@pytest.mark.parametrize("suffix", ["", "轴", "方向", "分量", "-axis"])
+def test_three_axes_give_their_resultant(tmp_path, suffix):
+    text = f"point,height,X{suffix},Y{suffix},Z{suffix}\n1,1,3,4,12\n"
+    (found,), _ = read(tmp_path, LowFrequency, text, column=[3, 4, 5], unit="uT")
+    assert found.readings == [Level(13)]

@@ -13,7 +13,7 @@ from quietfield.errors import InputError
 from quietfield.field_log import Levels
 from quietfield.sources.base import FileKeys
 from quietfield.sources.field import FieldSource
-from quietfield.sources.records import Heading, Measured, metres
+from quietfield.sources.records import Heading, Measured, metres, told_apart
 from quietfield.sources.table import Readings
 from quietfield.standards import gb8702
 from quietfield.text import figure
@@ -124,10 +124,17 @@ def _spots(
 def _read(spots: list[_Spot], quantity: Literal["E", "B"]) -> list[Point]:
     """Single readings in a row at one named point are its one-minute readings. Nothing else is averaged."""
     is_single = all(len(spot.readings or []) <= 1 for spot in spots)
-    pooled = groupby(enumerate(spots), lambda e: (e[1].where, 0 if is_single and e[1].where[0] else e[0]))
+    limit = gb8702.limit(quantity, 50)
+    high = [is_single and bool(s.where[0]) and (s.levels().largest or 0) > limit for s in spots]
+    asides = told_apart(spots, [spot.where for spot in spots], high)
+    pooled = groupby(
+        enumerate(spots), lambda e: (e[1].where, asides[e[0]], 0 if is_single and e[1].where[0] else e[0])
+    )
     return [
-        read_point(label or str(number), distance_m, Levels.joined([s.levels() for _, s in group]), quantity)
-        for number, (((label, distance_m), _), group) in enumerate(pooled, 1)
+        read_point(
+            label + aside or str(number), distance_m, Levels.joined([s.levels() for _, s in group]), quantity
+        )
+        for number, (((label, distance_m), aside, _), group) in enumerate(pooled, 1)
     ]
 
 

@@ -8,10 +8,9 @@ from quietfield.standards import gb8702
 from quietfield.text import Text
 
 from .judgement import finding
-from .keys import Band, Centre
+from .keys import PLANE_WAVE_FROM_HZ, Band, Centre
 from .measurement import FAMILIES, Measurement, SpotReadings
 
-PLANE_WAVE_FROM_HZ = 30e6  # 5.4 c): from here any one quantity will do
 LEAST_OTHER_POSITIONS = 2  # 5.2.1.2
 _RANGES = (Band(8, 100e3), Band(100e3, PLANE_WAVE_FROM_HZ), Band(PLANE_WAVE_FROM_HZ, 40e9))
 _SPOTS = Text("Spot readings", "短时测量")

@@ -9,7 +9,7 @@ from quietfield.text import Text, figure
 
 from .keys import Band, Centre, Instrument, Position
 from .measurement import FAMILIES, Continuous, Measurement, SpotReadings
-from .statistics import is_pinned
+from .statistics import is_frozen, is_pinned
 
 SITTING_M = (1.2, 1.0, 0.8)  # 5.2.1.1
 STANDING_M = (1.6, 1.3, 1.0)  # 5.2.1.1, 5.2.1.2, 5.2.2
@@ -87,10 +87,24 @@ def _of_log(log: Continuous) -> list[Condition]:
         f"{subject}: the values pile up on their largest, as at the top of a range. Log again on a wider range.",
         f"{subject}：大量数据停留在最大值上，疑为量程饱和，应换用更大量程重新测量。",
     )
+    frozen = Text(
+        f"{subject}: the values stop changing for over 72 min, as if the probe had died. Check it, and log again.",
+        f"{subject}：数据持续 72 min 以上无变化，疑为探头失效，应检查后重新测量。",
+    )
+    unsure = Text(
+        f"{subject}: under 24 h of the log has a sure time. Set the meter's clock, and log again.",
+        f"{subject}：时间可靠的记录不足 24 h，应为仪器授时后重新测量。",
+    )
     follows = Text("The meter is neither dead nor saturated", "仪器有读数输出且未饱和")
-    is_sound = found.max != 0 and not is_pinned(log.levels)
+    fault = dead if found.max == 0 else pinned if is_pinned(log.levels) else None
+    # A radio-frequency meter may well rest on its floor until a transmitter comes on.
+    if not fault and LOW.holds(log.band) and is_frozen(log.log.times, log.levels):
+        fault = frozen
+    timed = Text("24 h of the log has a sure time", "时间可靠的记录不少于 24 h")
+    is_unsure = found.is_long_enough and not log.while_timed.is_long_enough
     return [
-        declared("6", follows, is_sound, subject, remedy=dead if found.max == 0 else pinned),
+        declared("6", follows, fault is None, subject, remedy=fault),
+        *[declared("6", timed, False, subject, remedy=unsure)] * is_unsure,
         Condition(
             "6",
             Text(

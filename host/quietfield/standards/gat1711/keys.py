@@ -1,15 +1,17 @@
 """The tables of the [surveillance_centre] section."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from quietfield.section import Keys
 from quietfield.sources.field import FieldSource
 from quietfield.sources.records import FREQUENCIES, HEIGHT, READINGS, UNIT, Heading, Measured, Number, Span
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import FieldInstrument, Weather, refuse_twins
+
+PLANE_WAVE_FROM_HZ = 30e6  # 5.4 c): from here any one quantity will do
 
 
 class Band(NamedTuple):
@@ -119,14 +121,25 @@ class Spot(OfField, Measured):
         None, ge=0, le=10, description="Give the height above the floor in metres."
     )
 
+    _read_beside: Collection[str] = PrivateAttr(())
+
+    def beside(self, entries: Sequence["Spot"]) -> Self:
+        """Knowing which quantities the other entries take from its file."""
+        copy = self.model_copy()
+        copy._read_beside = {each.quantity for each in entries if each.file == self.file}
+        return copy
+
     @property
     def headings(self) -> Mapping[str, Heading]:
         names = {quantity: (quantity, name.zh) for quantity, name in gb8702.NAMES.items()}
         own = names.pop(self.quantity)
+        # Below 30 MHz, a finding says so if E or B goes unread.
+        elsewhere = {*self._read_beside, *("EB" if self.band.from_hz < PLANE_WAVE_FROM_HZ else "")}
+        others = [name for quantity in names.keys() & elsewhere for name in names[quantity]]
         return {
             **self.HEADINGS,
             "readings": Heading((*own, *READINGS), "levels"),
-            "others": Heading([name for each in names.values() for name in each], "elsewhere"),
+            "others": Heading(others, "elsewhere"),
         }
 
     def check(self) -> None:

@@ -91,6 +91,15 @@ class Continuous(Measurement):
         return statistics(self.log.times, self.levels)
 
     @cached_property
+    def while_timed(self) -> Statistics:
+        """Of the values whose times are sure."""
+        untimed = self.log.untimed
+        if untimed is None or not untimed.any():
+            return self.statistics
+        levels = Levels(np.where(untimed, np.nan, self.levels.values), self.levels.over_range & ~untimed)
+        return statistics(self.log.times, levels)
+
+    @cached_property
     def harmonic_sum(self) -> Statistics | None:
         """GB 8702's sum over the harmonics, taken second by second."""
         if not self.log.harmonics:

@@ -1,6 +1,7 @@
 """The [surveillance_centre] section."""
 
 from dataclasses import replace
+from itertools import combinations
 from typing import Any
 
 from quietfield.context import Context
@@ -10,6 +11,7 @@ from quietfield.field_units import convert
 from quietfield.findings import unmet
 from quietfield.readers.cells import plain
 from quietfield.section import Assessment, Section
+from quietfield.sources.field import refuse_overlaps
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import by_clause, last_day_of
 
@@ -22,6 +24,13 @@ class SurveillanceCentre(Centre, Section):
     def assess(self, context: Context) -> Assessment:
         place = f"{context.survey.name}: surveillance_centre"
         logs = [_continuous(log, context, f'{place}.log "{log.position}"') for log in self.log]
+        # A log may be entered twice for its own position, as for two bands.
+        named = [
+            (f'the log of "{e.position}"', keys.origin, e.log) for keys, e in zip(self.log, logs, strict=True)
+        ]
+        for pair in combinations(named, 2):
+            if pair[0][0] != pair[1][0]:
+                refuse_overlaps(pair, place)
         return self.judge([*logs, *self._spots(context, place)], context)
 
     def judge(self, measurements: list[Measurement], context: Context) -> Assessment:
@@ -52,10 +61,10 @@ class SurveillanceCentre(Centre, Section):
         known = [each.name for each in self.position]
         # A table may have a name in full-width characters, or with its accents apart.
         spelt = {plain(name): name for name in known} | {name: name for name in known}
-        taken = set()
+        taken: dict[tuple[object, ...], int] = {}
         for number, entry in enumerate(self.spot, 1):
             place = f'{section}.spot "{entry.position}"' if entry.position else f"{section}.spot {number}"
-            for spot in entry.records(context, place):
+            for spot in entry.beside(self.spot).records(context, place):
                 name, height_m = spot.position or "", spot.height_m or 0
                 position = spelt.get(name) or spelt.get(plain(name))
                 if position is None:
@@ -65,15 +74,14 @@ class SurveillanceCentre(Centre, Section):
                     )
                 key = (position, spot.quantity, spot.band, spot.selective, spot.instrument)
                 cells = (spot.origin, str((entry.sheet, entry.column)), key)
-                if spot.origin and cells in taken:
-                    continue  # a row that two entries name is still read only once
-                taken.add(cells)
+                # A row that two entries name is still read only once.
+                is_again = bool(spot.origin) and taken.setdefault(cells, number) != number
                 shared = _shared(spot, entry.unit, place)
                 so_far = pooled.get(key) or SpotReadings(
                     position=position, heights={}, last_day=self.day, **shared
                 )
                 earlier = [so_far.heights[height_m]] if height_m in so_far.heights else []
-                levels = Levels.of(spot.readings_in(gb8702.UNITS[spot.quantity]))
+                levels = Levels.of([] if is_again else spot.readings_in(gb8702.UNITS[spot.quantity]))
                 pooled[key] = replace(
                     so_far,
                     heights=so_far.heights | {height_m: Levels.joined([*earlier, levels])},

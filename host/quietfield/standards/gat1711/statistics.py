@@ -78,6 +78,19 @@ def is_pinned(levels: Levels) -> bool:
     )
 
 
+def is_frozen(times: Floats, levels: Levels) -> bool:
+    """Whether a log that otherwise keeps changing holds one value, not its highest, for over 5 % of a day."""
+    known = np.isfinite(levels.values)
+    values, spans = levels.values[known], _spans(times)[0][known]
+    if not len(values):
+        return False
+    starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
+    held = np.add.reduceat(spans, starts) > 0.05 * LEAST_DURATION_S * (1 + _CLOCK_TOLERANCE)
+    lengths = np.diff(starts, append=len(values))[~held]
+    is_lively = len(lengths) > 2 * _NEIGHBOURS and len(lengths) > 0.8 * lengths.sum()
+    return bool(is_lively and (values[starts[held]] < values.max()).any())
+
+
 def _at_least(values: Floats, spans: Floats) -> float:
     # In whole milliseconds, so that the sums are exact. A value stands for 15 s at most.
     seen = np.rint(1000 * np.minimum(spans, LONGEST_INTERVAL_S))

@@ -7,9 +7,8 @@ from quietfield.findings import Finding
 from quietfield.standards import gb8702
 from quietfield.text import Text
 
-from .completeness import PLANE_WAVE_FROM_HZ
 from .judgement import finding
-from .keys import Band
+from .keys import PLANE_WAVE_FROM_HZ, Band
 from .measurement import FAMILIES, Continuous, Measurement, SpotReadings
 
 # By field and by whether the frequencies are from 100 kHz up.

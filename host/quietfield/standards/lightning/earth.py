@@ -18,9 +18,11 @@ from quietfield.sources.records import (
     positive,
     tidy,
 )
+from quietfield.standards.field_instrument import bounded
 from quietfield.text import Text, compared, figure
 
 from . import impulse, outcome
+from .instruments import LARGE_GRID_A
 from .three_electrode import (
     CURRENT_DIAGONALS,
     MOST_SPREAD_PERCENT,
@@ -129,7 +131,12 @@ def conditions(earth: Earth) -> list[Condition]:
         "The layout is not stated. Give diagonal_m, current_electrode_m and potential_electrode_m.",
         "未说明电极布置，应填写 diagonal_m、current_electrode_m 和 potential_electrode_m。",
     )
+    strong = Text(
+        f"At least {LARGE_GRID_A} A into a large grid", f"大型地网的测试电流不小于 {LARGE_GRID_A} A"
+    )
+    driven = [bounded("E.4", strong, earth.current_a, "A", name, least=LARGE_GRID_A)]
     return [
+        *(driven if earth.large_grid and earth.current_a else ()),
         Condition(
             "E.1" if earth.uniform_soil is None else "E.3",
             Text(f"Current electrode at least {least} diagonals away", f"电流极距离不小于 {least}d"),
@@ -232,12 +239,13 @@ def _impulse(earth: Earth, resistivity: float, least: Level | None, against: Seq
     if length_m < effective_m:
         given, drawn = earth.conversion_factor, impulse.conversion_factor(resistivity, length_m)
         factor = given or drawn or 1.0
-        if drawn and level and limit and factor > _MISREAD * drawn and tidy(level.value / drawn) > limit:
+        most = impulse.greatest_factor(resistivity, length_m)
+        if most and level and limit and factor > _MISREAD * most and tidy(level.value / most) > limit:
             reasons.append(
                 Text(
-                    f"conversion_factor is {factor:g}, but Figure G.1 gives about {figure(drawn, 3)} for this soil and "
-                    "length, with which the value is over the limit. Read A again.",
-                    f"conversion_factor 为 {factor:g}，而按图 G.1 该土壤电阻率和长度下约为 {figure(drawn, 3)}，"
+                    f"conversion_factor is {factor:g}, but Figure G.1 gives at most about {figure(most, 3)} for "
+                    "this soil and length, with which the value is over the limit. Read A again.",
+                    f"conversion_factor 为 {factor:g}，而按图 G.1 该土壤电阻率和长度下至多约为 {figure(most, 3)}，"
                     "据此计算将超过限值，应核对换算系数。",
                 )
             )

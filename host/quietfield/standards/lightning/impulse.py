@@ -31,6 +31,14 @@ def conversion_factor(resistivity_ohm_m: float, length_m: float) -> float | None
     return next((factor for resistivity, factor in lines.items() if resistivity == resistivity_ohm_m), None)
 
 
+def greatest_factor(resistivity_ohm_m: float, length_m: float) -> float | None:
+    """A, or where its lines do not reach, that of the next more resistive soil at the same l/le."""
+    for soil in (resistivity_ohm_m, *(each for each in FIGURE_G1 if each > resistivity_ohm_m)):
+        if factor := conversion_factor(soil, length_m * math.sqrt(soil / resistivity_ohm_m)):
+            return factor
+    return None
+
+
 def impulse_resistance_ohm(resistance_ohm: float, factor: float) -> float:
     """Formula G.1. `resistance_ohm` is that of the electrode as far as its effective length."""
     return resistance_ohm / factor

@@ -27,6 +27,7 @@ def _error(percent: float, digits: int) -> tuple[Need, Need]:
 
 
 _CURRENT = "test_current_a"
+LARGE_GRID_A = 3  # C.1.2
 ANNEX_C: dict[Kind, tuple[str, Text, tuple[Need, ...]]] = {
     "earth": (
         "C.1.1",
@@ -42,7 +43,7 @@ ANNEX_C: dict[Kind, tuple[str, Text, tuple[Need, ...]]] = {
         "C.1.2",
         Text("High-current earth tester", "大电流接地电阻测试仪"),
         (
-            Need(_CURRENT, "A", 3),
+            Need(_CURRENT, "A", LARGE_GRID_A),
             Need("frequency_hz", "Hz", 40, 60),
             Need("range_ohm", "Ω", 100),
             Need("resolution_ohm", "Ω", most=0.001),

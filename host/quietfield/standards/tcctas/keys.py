@@ -1,5 +1,6 @@
 """A room's spot readings, as the survey file or a table gives them."""
 
+import math
 import re
 from typing import Annotated, ClassVar, TypeAlias
 
@@ -91,7 +92,7 @@ class Spot(InRoom):
             readings, means = self.levels(self.quantity), self.levels(self.quantity, self.means)
         except InputError as error:
             raise ValueError(str(error)) from None
-        if means and not any(each.over for each in readings) and _top(means) > _top(readings):
+        if _top(means) > _top(readings):
             raise ValueError("a mean is above the highest reading. Give the maxima as readings")
 
     @property
@@ -115,7 +116,7 @@ class Spot(InRoom):
 
 
 def _top(levels: list[Level]) -> float:
-    return max((each.value for each in levels), default=0)
+    return max((math.inf if each.over else each.value for each in levels), default=0)
 
 
 class LowFrequency(Spot):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -58,14 +57,13 @@ class Log(FieldSource):
             ]
         except ValidationError as error:
             raise InputError(f"{place}: {LowFrequency.problem(error)}") from None
-        origin = repr((self.file, self.sheet, self.column, self.logger, self.input))
         use: Use = "electric" if self.quantity == "E" else "magnetic"
-        return Logged(origin, log, spots, use, last_day_of(log, context.zone))
+        return Logged(self.origin, log, spots, use, last_day_of(log, context.zone))
 
 
 @dataclass(frozen=True)
 class Logged:
-    origin: str  # the same for every stretch of one probe's record
+    origin: str
     log: FieldLog
     spots: list[LowFrequency]  # one for each frequency
     use: Use
@@ -84,16 +82,6 @@ def timed(logs: Sequence[Logged]) -> list[Condition]:
         if logs
         else []
     )
-
-
-def refuse_overlaps(logs: Sequence[Logged], place: str) -> None:
-    """One probe cannot stand at two points or heights at once."""
-    for (m, one), (n, other) in combinations(enumerate(logs, 1), 2):
-        times = one.log.times, other.log.times
-        if one.origin == other.origin and max(t[0] for t in times) < min(t[-1] for t in times):
-            raise InputError(
-                f"{place}: logs {m} and {n} take the same stretch of one record. Give each its own start and end."
-            )
 
 
 def measurements(times: Floats, values: Floats, tops: Floats, over: Bools) -> dict[str, object]:

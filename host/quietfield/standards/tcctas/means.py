@@ -1,17 +1,17 @@
 """5.4 by 6.5, and 5.5 by 6.6: static voltage, bonding and earthing, each the mean of repeated readings."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from quietfield.field_log import Level
 from quietfield.findings import Condition
-from quietfield.sources.records import exceeds, tidy
+from quietfield.sources.records import exceeds, tidy, told_apart
 from quietfield.standards.field_instrument import declared
-from quietfield.text import Text, Words, listing
+from quietfield.text import Text, Words, listing, say
 
 from . import limits
-from .keys import Bonding, Earth, Static
+from .keys import Bonding, Earth, InRoom, Static
 from .outcome import OVER_RANGE, Outcome, complete
 
 Grade: TypeAlias = Literal["good", "watch", "repair"]
@@ -45,38 +45,40 @@ class Repeated:
         )
 
 
-def _grouped(named: Iterable[tuple[Words, Sequence[Level] | None]], needed: int) -> list[Repeated]:
+def _grouped(
+    tests: Sequence[InRoom], names: Sequence[Words], unit: str, limit: float, needed: int
+) -> list[Repeated]:
     """Single readings under one name are repeats. A set stands alone, so that a good one cannot dilute a bad."""
+    read = [test.readings_in(unit) for test in tests]
+    asides = told_apart(tests, names, [len(each) == 1 and abs(each[0].value) > limit for each in read])
     singles: dict[Words, list[Level]] = {}
     found = []
-    for name, levels in named:
-        if levels and len(levels) == 1:
+    for given, aside, levels in zip(names, asides, read, strict=True):
+        name = Text(say(given, "en") + aside, say(given, "zh") + aside) if aside else given
+        if len(levels) == 1:
             if name not in singles:
                 found.append(Repeated(name, singles.setdefault(name, []), needed))
             singles[name] += levels
         else:
-            found.append(Repeated(name, levels or [], needed))
+            found.append(Repeated(name, levels, needed))
     return found
 
 
 def surfaces(tests: Sequence[Static]) -> list[Repeated]:
-    named = (
-        (
-            Text(f"point {t.point} {t.surface}".strip(), f"测点 {t.point} {t.surface}".strip()),
-            t.readings_in("V"),
-        )
-        for t in tests
-    )
-    return _grouped(named, STATIC_READINGS)
+    names = [
+        Text(f"point {t.point} {t.surface}".strip(), f"测点 {t.point} {t.surface}".strip()) for t in tests
+    ]
+    return _grouped(tests, names, "V", limits.STATIC_LIMIT_V, STATIC_READINGS)
 
 
 def bonds(tests: Sequence[Bonding]) -> list[Repeated]:
-    return _grouped(((test.name or "", test.readings_in("mohm")) for test in tests), RESISTANCE_READINGS)
+    names = [test.name or "" for test in tests]
+    return _grouped(tests, names, "mohm", limits.BONDING_LIMIT_MOHM, RESISTANCE_READINGS)
 
 
 def earths(tests: Sequence[Earth]) -> list[Repeated]:
-    grid = Text("earth grid", "机房地网")
-    return _grouped(((test.name or grid, test.readings_in("ohm")) for test in tests), RESISTANCE_READINGS)
+    names = [test.name or Text("earth grid", "机房地网") for test in tests]
+    return _grouped(tests, names, "ohm", limits.EARTH_LIMIT_OHM, RESISTANCE_READINGS)
 
 
 def grade(mean_mohm: float) -> Grade:
@@ -144,7 +146,7 @@ def _climate(name: Text, key: str, value: float | None, most: float, unit: str) 
 
 def bonding(tests: Sequence[Bonding], cabinets: int | None) -> Outcome:
     found = bonds(tests)
-    count = len({each.name for each in found if each.levels})
+    count = len({"".join((test.name or "").casefold().split()) for test in tests if test.readings})
     every = Condition(
         "5.5",
         Text("Bonding of every cabinet", "各机柜均测等电位连接电阻"),

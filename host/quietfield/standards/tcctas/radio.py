@@ -33,7 +33,9 @@ ANTENNA_HEIGHT_M = (1.5, 2.5)
 BANDWIDTHS_HZ = {(0.15e6, 30e6): (9e3, 9e3), (30e6, 1000e6): (120e3, 120e3), (1400e6, 2000e6): (120e3, 1e6)}
 BANDWIDTH_TOLERANCE = 0.02
 LEAST_SWEEP_POINTS = 101  # fewer are a list of peaks, not a sweep
-_WIDEST_STEP = 1.9  # of the steps around it; a wider one is a hole
+_WIDEST_STEP = (
+    1.7  # of the steps around it; a wider one is a hole. A row lost on a logarithmic axis gives 1.85
+)
 
 _ADVICE = Text(
     "Identify the transmitter at the frequency of the peak. Move it or lower its power, or improve the room's "

@@ -9,7 +9,9 @@ from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.findings import Condition
 from quietfield.readers.columns import folded
+from quietfield.readers.files import DataFile
 from quietfield.section import Assessment, Section
+from quietfield.sources.field import refuse_overlaps
 from quietfield.standards.field_instrument import Weather, by_clause, declared
 from quietfield.text import Text
 
@@ -17,7 +19,6 @@ from . import FULL_TITLE, TITLE, chapter, instruments, readings
 from .antennas import Antenna
 from .instruments import Instrument
 from .keys import InRoom
-from .logs import refuse_overlaps
 from .radio import Sweep
 from .room import Room, judge
 
@@ -55,21 +56,31 @@ class EquipmentRoom(Weather, Section):
     def assess(self, context: Context) -> Assessment:
         place = f"{context.survey.name}: equipment_room"
         antennas = {each.name: each.load(context, f"{place}.antenna") for each in self.antenna}
-        judgements, taken = [], dict[str, str]()
+        judgements, taken, offered = [], dict[str, str](), dict[str, DataFile]()
         for room in self.room:
             here = f'{place}.room "{room.name}"'
             read = {key: self._own(room, key, context, here) for key in _SPOT_KEYS}
             sweeps = [
                 s
                 for at, each in enumerate(room.radio, 1)
-                for s in each.load(antennas, context, f"{here}.radio {at}")
+                for s in each.load(antennas, offered, context, f"{here}.radio {at}")
             ]
             logs = [each.read(context, f"{here}.log {at}") for at, each in enumerate(room.log, 1)]
-            refuse_overlaps(logs, here)
             read["low_frequency"] += [spot for each in logs for spot in each.spots]
             _refuse_twice(room, sweeps, taken, here)
             room = room.inheriting(self).model_copy(update=read)
             judgements.append(judge(room, sweeps, logs, self.instrument, self._preconditions()))
+        for source, file in offered.items():
+            if source not in taken:
+                file.enter(context, [Text(f"trace not used: {source}", f"未采用的迹线：{source}")])
+        refuse_overlaps(
+            [
+                (f'log {at} of "{each.room.name}"', log.origin, log.log)
+                for each in judgements
+                for at, log in enumerate(each.logs, 1)
+            ],
+            place,
+        )
         conditions = [*(c for each in judgements for c in each.conditions), self._reported()]
         if any(each.room.bonding for each in judgements):
             conditions.append(instruments.four_wire(self.instrument))
@@ -89,13 +100,15 @@ class EquipmentRoom(Weather, Section):
         for at, entry in enumerate(getattr(room, key), 1):
             records: list[InRoom] = entry.records(context, f"{place}.{key} {at}")
             readers = [
-                r.name for r in self.room if entry.file and any(e.file == entry.file for e in getattr(r, key))
+                r.name
+                for r in self.room
+                if entry.file and any((e.file, e.sheet) == (entry.file, entry.sheet) for e in getattr(r, key))
             ]
             known = {folded(name) for name in (room.name, *readers)}
             if lost := [each.room for each in records if each.room and folded(each.room) not in known]:
                 raise InputError(
                     f'{place}.{key} {at}: there are readings for "{lost[0]}", but no room of that name takes its '
-                    f"{key} from the same file. Correct the name, or give that room the file too."
+                    f"{key} from the same table. Correct the name, or give that room the file too."
                 )
             twins = [r for r in self.room if entry.file and entry in getattr(r, key)]
             if len(twins) > 1 and not all(each.room for each in records):

@@ -65,7 +65,10 @@ class Radio(FileKeys):
     def _patterns(self) -> list[str]:
         return [self.file] if isinstance(self.file, str) else self.file
 
-    def load(self, antennas: Mapping[str, Correction], context: Context, place: str) -> list[Sweep]:
+    def load(
+        self, antennas: Mapping[str, Correction], offered: dict[str, DataFile], context: Context, place: str
+    ) -> list[Sweep]:
+        """Adds to `offered` the source of every trace in its files, chosen or not."""
         if self.antenna is not None and self.antenna not in antennas:
             known = ", ".join(antennas) or "none"
             raise InputError(
@@ -80,12 +83,9 @@ class Radio(FileKeys):
             for file in self._files(point, polarisation, context, place):
                 if file.name not in read:
                     read[file.name] = self._read(file, context)
+                    offered |= {_source(file, each, read[file.name]): file for each in read[file.name]}
                 for trace in self._chosen(read[file.name], point, polarisation, file):
-                    source = (
-                        file.name
-                        if len(read[file.name]) == 1
-                        else f"{file.name} [{trace.name or trace.number}]"
-                    )
+                    source = _source(file, trace, read[file.name])
                     field, added = self._field(self._settled(trace, source), antennas, f"{place}: {source}")
                     sweeps.append(Sweep(source, point, polarisation, self.height_m, field, added))
         if not sweeps:
@@ -184,6 +184,10 @@ class Radio(FileKeys):
             )
         correction = antennas[self.antenna].at(trace.frequency_hz)
         return replace(trace, level=at_input + correction, unit="dBuV/m"), correction
+
+
+def _source(file: DataFile, trace: Trace, among: list[Trace]) -> str:
+    return file.name if len(among) == 1 else f"{file.name} [{trace.name or trace.number}]"
 
 
 def _filled(pattern: str, point: int, polarisation: Polarisation) -> str:

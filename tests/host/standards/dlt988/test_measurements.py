@@ -253,3 +253,36 @@ def test_a_distance_may_lack_one_field_but_not_both(tmp_path, row, verdict):
 def test_a_profile_that_cannot_be_judged_is_a_clear_error(tmp_path, keys, says):
     with pytest.raises(InputError, match=says):
         across(tmp_path, **keys)
+
+
+def from_table(folder, text):
+    (folder / "t.csv").write_text(text, "utf-8")
+    fields = {"electric": {"unit": "V/m"}, "magnetic": {"unit": "uT"}}
+    return judged(
+        folder, "power_line", SITE | {"place": [{"name": "a", "kind": "other", "file": "t.csv"} | fields]}
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "value"),
+    [
+        ("floor", ["1F", "2F", "3F", "4F", "roof"], 5000),
+        ("height (m)", [1.5, 4.5, 7.5, 10.5, 13.5], 5000),
+        ("minute", [1, 2, 3, 4, 5], 1800),
+        ("次数", ["第1次", "第2次", "第3次", "第4次", "第5次"], 1800),
+        ("weather", ["dry", "dry", "dry", "dry", ""], 1800),
+        ("remark", ["calm", "calm", "calm", "calm", "wind"], 1800),
+    ],
+)
+def test_rows_of_one_name_are_not_averaged_where_another_column_tells_them_apart(
+    tmp_path, header, cells, value
+):
+    rows = (f"house,{cell},{e},1\n" for cell, e in zip(cells, (100, 400, 1000, 2500, 5000), strict=True))
+    assert about(from_table(tmp_path, f"point,{header},E,B\n" + "".join(rows)), "a, E").value == value
+
+
+def test_a_column_of_units_must_not_contradict_the_unit(tmp_path):
+    text = "point,E,unit,B,unit\np,100,V/m,1,uT\nq,5,V/m,1,µT\n"
+    assert from_table(tmp_path, text).verdict == "pass"
+    with pytest.raises(InputError, match=r"line 3: .* in kV/m"):
+        from_table(tmp_path, text.replace("5,V/m", "5,kV/m"))

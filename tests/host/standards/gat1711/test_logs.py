@@ -195,3 +195,55 @@ def test_shares_of_the_limits_add_below_100_khz_and_their_squares_above(
     (found,) = (each for each in result.findings if "Σ" in each.subject)
     assert (found.value, found.verdict) == (pytest.approx(total), verdict)
     assert [each.verdict for each in result.findings[:2]] == ["pass", "pass"]
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(DAY, "inconclusive"), (DAY + 240, "pass")])
+def test_times_that_are_given_twice_do_not_count_toward_the_24_hours(tmp_path, count, verdict):
+    seconds = 15 * np.array([*range(count), *range(240)])
+    found = about(logged(tmp_path, [40] * count + [30] * 240, seconds), "desk 1")
+    assert (found.verdict, "sure time" in said(found)) == (verdict, verdict != "pass")
+
+
+@pytest.mark.parametrize(
+    ("value", "count", "verdict"),
+    [(0, 4000, "inconclusive"), (39.5, 289, "inconclusive"), (39.5, 288, "pass"), (90, 4000, "pass")],
+)
+def test_a_meter_that_freezes_for_long_enough_to_hide_an_exceedance_earns_no_pass(
+    tmp_path, value, count, verdict
+):
+    values = np.random.default_rng(0).normal(40, 1, DAY).round(3)
+    values[1000 : 1000 + count] = value
+    assert about(logged(tmp_path, values), "desk 1").verdict == verdict
+
+
+def with_column(folder, header, cells):
+    keys = write(folder, [f"40,{cell}" for cell in cells])
+    path = folder / keys["file"]
+    path.write_text(path.read_text().replace("time,B", f"time,B,{header}"), "utf-8")
+    return about(judged(folder, "surveillance_centre", {"log": [keys]}), "desk 1")
+
+
+def test_a_meter_that_changes_its_unit_in_a_column_is_not_read_in_the_survey_files(tmp_path):
+    assert with_column(tmp_path, "Unit", ["µT"] * DAY).verdict == "pass"
+    with pytest.raises(InputError, match=r"line 3002: .* in mT"):
+        with_column(tmp_path, "Unit", ["uT"] * 3000 + ["mT"] * (DAY - 3000))
+    with pytest.raises(InputError, match="says mT"):
+        with_column(tmp_path, "单位", ["mT"] * DAY)
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "odd", "verdict"),
+    [
+        ("Status", "OK", "OVER", "inconclusive"),
+        ("faults", "", "clipped untimed", "inconclusive"),
+        ("Status", "OK", "low battery", "pass"),
+    ],
+)
+def test_a_column_of_flags_can_mark_a_value_as_over_range(tmp_path, header, usual, odd, verdict):
+    assert with_column(tmp_path, header, [usual] * (DAY - 1) + [odd]).verdict == verdict
+
+
+def test_one_record_is_not_the_log_of_two_positions(tmp_path):
+    keys = write(tmp_path, [40] * 100)
+    with pytest.raises(InputError, match="same stretch"):
+        judged(tmp_path, "surveillance_centre", {"log": [keys, keys | {"position": "desk 2"}]})

@@ -292,3 +292,24 @@ def test_spot_readings_come_from_a_table_long_or_wide_or_by_axis(tmp_path, text,
 def test_a_spot_that_cannot_be_judged_is_a_clear_error(tmp_path, keys, says):
     with pytest.raises(InputError, match=says):
         centre(tmp_path, spot(**keys))
+
+
+def table(folder, header="", cell=""):
+    rows = (f"desk 1,{height},1,1,1,1,1,{cell}\n" for height in SEATED)
+    (folder / "t.csv").write_text(f"position,height,{'reading (uT),' * 5}{header}\n" + "".join(rows))
+    return {"quantity": "B", "frequency_hz": 50, "file": "t.csv"}
+
+
+def test_readings_in_two_kinds_of_unit_in_one_row_all_count(tmp_path):
+    result = centre(tmp_path, table(tmp_path, "reading (A/m)", 100))
+    assert about(result, "desk 1, B 50 Hz").value == pytest.approx(125.66, abs=0.01)
+
+
+def test_a_second_entry_for_the_same_rows_keeps_its_peak(tmp_path):
+    entry = table(tmp_path)
+    assert centre(tmp_path, entry, entry | {"unit": "uT", "peak": 3201}).verdict == "fail"
+
+
+def test_a_column_of_a_quantity_that_no_entry_reads_is_listed(tmp_path):
+    result = centre(tmp_path, table(tmp_path, "H (A/m)", 100))
+    assert "columns not used: H (A/m)" in [note.en for note in result.inputs[1].notes]

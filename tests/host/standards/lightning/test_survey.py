@@ -350,3 +350,16 @@ def test_the_example_passes_and_its_report_says_that_the_source_is_unconfirmed(t
 def test_the_template_is_valid_and_no_pass(tmp_path, lang):
     (tmp_path / "s.toml").write_text(init(["lightning"], lang), "utf-8")
     assert quietfield.evaluate(tmp_path / "s.toml").verdict == "inconclusive"
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1.3, "pass"), (3, "inconclusive")])
+def test_the_line_for_a_more_resistive_soil_bounds_the_conversion_factor(factor, verdict):
+    # At l/le = 0.5, the line for 500 Ω·m gives 1.36.
+    rod = {"resistivity_ohm_m": 100, "length_m": 10, "conversion_factor": factor}
+    assert last(earth=EARTH | rod | {"impulse_limit_ohm": 4.2 / factor}).verdict == verdict
+
+
+@pytest.mark.parametrize(("amperes", "verdict"), [(3, "pass"), (2.9, "inconclusive")])
+def test_a_large_grids_own_test_current_shows_which_tester_was_used(amperes, verdict):
+    grid = {"name": "G", "limit_ohm": 1, "large_grid": True, "voltage_v": [1, 1, 1], "current_a": amperes}
+    assert last(earth=grid | LAYOUT).verdict == verdict

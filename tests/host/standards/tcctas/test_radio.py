@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from quietfield.errors import InputError
-from support.equipment_room import judge, radio, said, write_sweep
+from support.equipment_room import judge, radio, room, said, write_sweep
+from support.field_meter import judged
 
 FLAT = {"name": "a", "factor_db_per_m": [[0.1, 20], [2000, 20]], "cable_loss_db": 2}
 
@@ -167,3 +168,19 @@ def test_the_e4411b_export_needs_its_unit_and_has_the_wrong_bandwidth(tmp_path, 
     with pytest.raises(InputError, match="no stated unit"):
         real(tmp_path, recordings, "E4411DATA.CSV")
     assert "bandwidth is 100 kHz" in said(real(tmp_path, recordings, "E4411DATA.CSV", unit="dBuA"))
+
+
+def test_the_report_names_a_trace_that_no_entry_takes(tmp_path):
+    rows = (f"{mhz},40,40,140\n" for mhz in range(1400, 2001, 5))
+    (tmp_path / "t.csv").write_text("f (MHz),1H (dBuV/m),1V (dBuV/m),1H again (dBuV/m)\n" + "".join(rows))
+    entry = {"file": "t.csv", "trace": "{point}{polarisation}", "rbw_khz": 120}
+    result = judged(tmp_path, "equipment_room", {"room": [room(radio=[entry])]})
+    assert [note.en for note in result.inputs[1].notes] == ["trace not used: t.csv [1H again]"]
+
+
+@pytest.mark.parametrize(("lost", "verdict"), [([], "pass"), ([60], "inconclusive")])
+def test_one_row_lost_from_a_logarithmic_sweep_is_a_hole(tmp_path, lost, verdict):
+    entries = radio(tmp_path)
+    rows = (f"{mhz:.5g},40\n" for mhz in np.delete(np.geomspace(0.15, 30, 102), lost))
+    (tmp_path / entries[0]["file"]).write_text("f (MHz),Level (dBuV/m)\n" + "".join(rows))
+    assert judge(tmp_path, radio=entries)["radio"].verdict == verdict

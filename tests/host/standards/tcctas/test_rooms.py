@@ -1,6 +1,7 @@
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pydantic import ValidationError
 
@@ -289,3 +290,42 @@ def test_the_template_gives_a_plan_and_no_pass(tmp_path, lang):
     result = quietfield.evaluate(tmp_path / "s.toml")
     assert [each.verdict for each in result.findings] == ["inconclusive"] * len(ITEMS)
     assert [block.x_scale for block in result.assessments[0].blocks() if isinstance(block, Figure)] == ["map"]
+
+
+@pytest.mark.parametrize(
+    ("names", "worst", "verdict"),
+    [("east west north", 1.9, "inconclusive"), ("east west north", 0.9, "pass"), ("a a a", 1.9, "pass")],
+)
+def test_a_bad_reading_is_not_averaged_with_rows_that_another_column_tells_apart(
+    tmp_path, names, worst, verdict
+):
+    rows = (f"{name},{ohms}\n" for name, ohms in zip(names.split(), (worst, 0.3, 0.4), strict=True))
+    (tmp_path / "t.csv").write_text("electrode,R (ohm)\n" + "".join(rows))
+    assert judge(tmp_path, earth=[{"file": "t.csv"}])["earth"].verdict == verdict
+
+
+def test_a_mean_over_range_is_not_dropped(tmp_path):
+    with pytest.raises(ValidationError, match="a mean is above"):
+        judge(tmp_path, low_frequency=low_frequency("V/m", 5, means=[3, "OL", 3]))
+
+
+def test_one_cabinet_spelt_in_two_ways_is_not_two(tmp_path):
+    bonds = [{"name": name, "unit": "mohm", "readings": [10] * 3} for name in ("Rack 1", "rack1")]
+    assert judge(tmp_path, cabinets=2, bonding=bonds)["bonding"].verdict == "inconclusive"
+
+
+def test_one_record_is_not_the_log_of_two_rooms(tmp_path):
+    log = list(logs(tmp_path, range(540)))
+    with pytest.raises(InputError, match="same stretch"):
+        assess(tmp_path, room(log=log), room(name="B", log=log))
+
+
+def test_a_row_for_a_room_that_reads_another_sheet_is_not_lost(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, rows in ((book.active, [("A", 0.5), ("B", 9)]), (book.create_sheet(), [("B", 0.5)])):
+        for row in (("room", "R (ohm)"), *rows):
+            sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    rooms = (room(name=name, earth=[{"file": "t.xlsx", "sheet": at}]) for at, name in enumerate("AB", 1))
+    with pytest.raises(InputError, match='readings for "B"'):
+        assess(tmp_path, *rooms)
