@@ -56,6 +56,12 @@ FOUR_INPUTS = (*PICO[:3], {"inputs": "a,b,c,d", "rate_hz": 1000, "raw_days": 0},
 WORDS = f"{32 if WORDS_32 else 64}-bit words"
 
 
+class NotMeasured(str):
+    """Stands among the figures for one that this run cannot give."""
+
+    missed = False
+
+
 def script(name):
     return (SCRIPTS / f"{name}.py").read_text()
 
@@ -64,12 +70,12 @@ def reduction(scratch, library):
     samples = np.hstack([tone(60, peak=3e6, hz=50.03), tone(60, peak=1e6, hz=50.03)])
     samples += np.random.default_rng(0).normal(0, 3000, samples.shape).astype(np.int32)
     samples.tofile(scratch / "minute")
-    for frames, least_ratio in ((250, 10), (25, None)):
+    for frames in (250, 25):
         plain, full, frugal = micropython(
             script("reduction"), scratch / "minute", frames, heap="512K", library=library
         )
-        yield Figure(f"reduction, in blocks of {frames}", full, "ns a sample", plain, least_ratio)
-        if least_ratio:
+        yield Figure(f"reduction, in blocks of {frames}", full, "ns a sample", plain, 10)
+        if frames == 250:
             yield Figure("the same with the frugal digest", frugal, "ns a sample", plain)
 
 
@@ -164,7 +170,8 @@ def heaps(scratch, library):
         fits = core_fits(scratch / "core", library, url, 96)
         yield figure(f"64-bit words: ring, reducer, spool and link, {four}", fits, 96)
         jobs = [("the Pico's kit", PICO, 128), ("the ESP32's kit", ESP32, 128)]
-        jobs += [(f"the Pico's kit, {four}", FOUR_INPUTS, 96)] * bool(WORDS_32)
+        if WORDS_32:
+            jobs.append((f"the Pico's kit, {four}", FOUR_INPUTS, 96))
         bench = compiled_bench(scratch / "bench")
         for number, (name, job, heap_kb) in enumerate(jobs):
             yield figure(
@@ -178,3 +185,9 @@ def figures(scratch):
     yield from whole_path(compiled_with_bench(scratch / "path"))
     yield growth(scratch, library, 30_000)  # tests/trials/million_windows.py runs a million
     yield from heaps(scratch, library)
+    if not WORDS_32:
+        yield NotMeasured(
+            "NOT MEASURED: the target of 96 KB for a whole kit, 4 inputs at 1,000 Hz, 72 h of backlog. It needs a "
+            "board's 32-bit words.\n       Build that port of MicroPython as docs/logger.md#memory says, then run: "
+            "MICROPYTHON_32=PROGRAM make bench GROUPS=edge"
+        )

@@ -1,8 +1,9 @@
 """The least heap for each job, in steps of 8 KB and by the benchmark's method: the table of docs/logger.md.
 
-[MICROPYTHON_32=PROGRAM] PYTHONPATH=tests python tests/trials/kit_heaps.py
+[MICROPYTHON_32=PROGRAM] PYTHONPATH=tests python tests/trials/kit_heaps.py [PART OF A JOB'S NAME]
 """
 
+import sys
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -41,5 +42,6 @@ if __name__ == "__main__":
     ):
         library = compiled_bench(Path(scratch))
         for name, job in JOBS.items():
-            least = least_kb(partial(fits, library, url, job), 88 if WORDS_32 else 128)
-            print(f"{name}, {WORDS}: {least} KB", flush=True)
+            if " ".join(sys.argv[1:]) in name:
+                least = least_kb(partial(fits, library, url, job), 88 if WORDS_32 else 120)
+                print(f"{name}, {WORDS}: {least} KB", flush=True)
