@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from .interfaces import Emit
     from .kernel_cpython import Taken
 
-DIGEST = 4
 DIGEST_S = 900
 FOLD_S = 60  # digesting a longer fold at once would keep the sampling half from its ring
 STEP_S = 10  # of the level and the mains
