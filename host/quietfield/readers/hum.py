@@ -10,8 +10,8 @@ MAINS_HZ = 50
 SECONDS_HEARD = 32
 _LOWEST_HZ = 10
 _HIGHEST_ORDER = 13
-_OVER_MAINS = 4  # a line that is 1 Hz or more away leaks less than a quarter of itself into the 50 Hz bin
-_OVER_NOISE = 10
+_RATIO = 4  # a line that is 1 Hz or more away leaks less than a quarter of itself into the 50 Hz bin
+_AROUND_HZ = 8  # a line stands above its neighbours, as noise and a step's spectrum do not
 
 
 def stray_hum(seconds: Sequence[Floats], rate_hz: float) -> tuple[float, float] | None:
@@ -24,8 +24,7 @@ def stray_hum(seconds: Sequence[Floats], rate_hz: float) -> tuple[float, float] 
     line = int(np.where(hertz >= _LOWEST_HZ, peaks, 0).argmax())
     harmonics = np.abs((MAINS_HZ * np.arange(1, _HIGHEST_ORDER + 1) + rate_hz / 2) % rate_hz - rate_hz / 2)
     mains = peaks[np.abs(hertz - MAINS_HZ).argmin()]
-    if np.abs(harmonics - hertz[line]).min() < 0.9 or peaks[line] <= max(
-        _OVER_MAINS * mains, _OVER_NOISE * np.median(peaks)
-    ):
+    around = np.median(peaks[max(line - _AROUND_HZ, 1) : line + _AROUND_HZ + 1])
+    if np.abs(harmonics - hertz[line]).min() < 0.9 or peaks[line] <= _RATIO * max(mains, around):
         return None
     return float(hertz[line]), float(peaks[line])

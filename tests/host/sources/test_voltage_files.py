@@ -136,6 +136,11 @@ def test_harmonics_faint_lines_and_noise_are_no_stray_hum(tmp_path, rate_hz, hz,
     assert voltage(tmp_path, wav(samples, rate_hz, "f8"), start=START, unit="mV")[0].stray_hum_hz is None
 
 
+def test_a_resistivity_meters_switching_is_no_stray_hum(tmp_path):
+    square = 200.0 * ((np.arange(10_000) + 450) // 1000 % 2)
+    assert voltage(tmp_path, wav(square, 1000, "f8"), start=START, unit="mV")[0].stray_hum_hz is None
+
+
 def test_samples_at_the_formats_full_scale_are_clipped(tmp_path):
     samples = mains(10)
     samples[[600, 1300]] = 32767, -32768
