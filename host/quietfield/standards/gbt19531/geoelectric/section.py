@@ -14,7 +14,7 @@ from quietfield.standards.gbt19531.coverage import SHORTFALL_S
 from quietfield.standards.gbt19531.mains import Amplitude
 from quietfield.standards.gbt19531.recorder import Recorder
 
-from . import LEAST_HOURS, TITLE, added_field, chapter, conditions, digested, mains_field
+from . import LEAST_HOURS, TITLE, added_field, chapter, conditions, digested, mains_field, wiring
 from .conditions import Electrodes
 from .days import DAY_S, HOUR_S, by_day
 from .direction import Direction
@@ -94,6 +94,7 @@ class Geoelectric(Section):
         if any(isinstance(each.record, DigestedRecord) for each in directions):
             findings = digested.vouched(findings, directions, days, named, self.remove_natural_variation)
             readings.append(digested.READING)
+        findings[: len(own)] = map(wiring.warned, findings, own)
         return Assessment(
             title=TITLE,
             standard=gbt19531.TITLE,

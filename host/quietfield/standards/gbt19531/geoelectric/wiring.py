@@ -1,15 +1,17 @@
 """What the data show of A.4.1: that each direction is a pair of electrodes in the ground, and its own pair."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from quietfield import paging
-from quietfield.findings import Condition
+from quietfield.findings import Condition, Finding
 from quietfield.series import Bools, Fault, VoltageRecord
 from quietfield.standards.gbt19531.coverage import duration, is_continuous
+from quietfield.standards.gbt19531.mains import SEGMENT_S
 from quietfield.text import Text
 
 from . import LEAST_HOURS
@@ -19,23 +21,36 @@ from .direction import Direction
 # The daily variation and the tides move any ground by many times this much in this time.
 STILL_MV_PER_KM = 0.05
 STILL_HOURS = 6
-_MEAN_S = 300  # long enough to average the recorder's noise away
+_MEAN_S = SEGMENT_S  # long enough to average the recorder's noise away
+_LIVE_MAINS_MV_PER_KM = 10
 
 
 def live(direction: Direction) -> list[Condition]:
-    """A shorted input, one that blocks DC, or volts taken for millivolts would each look like a perfect site."""
+    """A shorted input, or volts taken for millivolts, would look like a perfect site.
+
+    With no mains either, the condition is unmet. Otherwise it is open: the input may be sound, and the standard
+    does not ask for a natural field.
+    """
     name, still = direction.name, _still(direction)
-    if not still.any() or is_continuous(
-        still | direction.record.has(Fault.MISSING | Fault.STUCK), LEAST_HOURS
-    ):
+    if not still.any():
         return []
-    length = duration(still.sum())
+    lost = direction.record.has(Fault.MISSING | Fault.STUCK)
+
+    def spoils(seconds: Bools) -> bool:
+        return bool(seconds.any()) and not is_continuous(seconds | lost, LEAST_HOURS)
+
+    if not spoils(still):
+        return []
+    cut, length = direction.mains, duration(still.sum())
+    is_dead = cut is not None and spoils(
+        still & np.repeat(cut.band < _LIVE_MAINS_MV_PER_KM, SEGMENT_S)[: len(still)]
+    )
     return [
         Condition(
             "A.4.1",
             Text("The natural field shows", "记录到天然电场变化"),
             Text(f"{length} without it", f"{length} 无变化"),
-            False,
+            False if is_dead else None,
             Text(
                 f"{name} shows no natural field for {length}: it moves by less than {STILL_MV_PER_KM} mV/km in "
                 f"{STILL_HOURS} h. Check the unit and the wiring, and that the recorder passes DC.",
@@ -45,6 +60,12 @@ def live(direction: Direction) -> list[Condition]:
             name,
         )
     ]
+
+
+def warned(finding: Finding, conditions: Sequence[Condition]) -> Finding:
+    """With a remark, which changes no verdict, where `live` was left open."""
+    remarks = (each.remedy for each in conditions if each.clause == "A.4.1" and each.met is None)
+    return replace(finding, reasons=(*finding.reasons, *remarks))
 
 
 def _still(direction: Direction) -> Bools:

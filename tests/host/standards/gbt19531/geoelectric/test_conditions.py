@@ -131,7 +131,7 @@ NOISE = np.random.default_rng(2).normal(0, 0.03, len(T))
     "field", [NOISE, np.where(T < 2 * 86400, EW, NOISE), EW / 1000], ids=["shorted", "dies", "volts as mV"]
 )
 def test_an_input_that_shows_no_natural_field_is_not_a_quiet_site(field):
-    assessment = assess(record(NS), record(field))
+    assessment = assess(record(NS), record(field, mains=2.0))
     assert [f.verdict for f in assessment.findings] == [
         "inconclusive",
         "inconclusive",
@@ -143,7 +143,14 @@ def test_an_input_that_shows_no_natural_field_is_not_a_quiet_site(field):
 
 @pytest.mark.parametrize(("in_six_hours", "verdict"), [(0.052, "pass"), (0.048, "inconclusive")])
 def test_the_natural_field_need_move_by_only_a_tenth_of_the_limit(in_six_hours, verdict):
-    assert outcome(assess(record(NS), record(in_six_hours * T / 21600)))[0] == verdict
+    assert outcome(assess(record(NS), record(in_six_hours * T / 21600, mains=0.0)))[0] == verdict
+
+
+@pytest.mark.parametrize(("mains", "verdict"), [(None, "pass"), (10.1, "pass"), (9.9, "inconclusive")])
+def test_a_still_input_that_may_be_live_is_judged_with_a_warning(mains, verdict):
+    _, ew = by_clause(assess(record(NS), record(NOISE, mains=mains)), "4.1.1")
+    assert (ew.verdict, ew.value) == (verdict, 0)
+    assert ["that the recorder passes DC" in reason.en for reason in ew.reasons] == [True]
 
 
 def test_hours_before_the_electrodes_were_connected_are_forgiven():
