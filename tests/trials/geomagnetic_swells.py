@@ -63,7 +63,7 @@ def main(first_seed=0, sites=40, natural_file=None):
                 finding = judged(records, observation_distance_m=observed_m, longitude_deg=120)
                 count[finding.verdict] += 1
                 if finding.verdict == "pass":
-                    floors.append(finding.details.get("swell_floor_nt", 0))
+                    floors.append(finding.details["swell_floor_nt"])
                     count["pass above the stated floor"] += int(size_nt > floors[-1])
             print(
                 f"{sensors}, {'a swell' if has_swell else 'none'}: {dict(sorted(count.items()))}", flush=True
