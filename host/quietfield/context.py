@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any, TypeAlias
 from zoneinfo import ZoneInfo
@@ -14,6 +15,11 @@ Progress: TypeAlias = Callable[[str, float, float], None]
 
 def no_progress(task: str, done: float, total: float) -> None:
     """For callers that do not show progress."""
+
+
+def unix_time(moment: datetime, zone: tzinfo) -> float:
+    """A moment that names no zone is in `zone`."""
+    return moment.replace(tzinfo=moment.tzinfo or zone).timestamp()
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from quietfield.context import Context
+from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
 from quietfield.evaluation import evaluate
 from quietfield.findings import Finding, overall
@@ -80,9 +80,7 @@ def _awaited(section: Section, context: Context) -> list[str]:
         for source in _sources(section):
             latest_us = fleet.latest_stamp_us(connection, source.logger)
             start = getattr(source, "start", None)
-            if latest_us is None or (
-                start and latest_us / 1e6 < start.replace(tzinfo=start.tzinfo or context.zone).timestamp()
-            ):
+            if latest_us is None or (start and latest_us / 1e6 < unix_time(start, context.zone)):
                 awaited.append(source.logger)
     return awaited
 

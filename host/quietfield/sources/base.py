@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from quietfield.context import Context
+from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
 from quietfield.readers.units import Unit, settle_unit
 from quietfield.section import Keys
@@ -115,8 +115,7 @@ class Source(FileKeys):
     def span(self, context: Context, place: str) -> tuple[float | None, float | None]:
         """`start` and `end` in Unix time."""
         start, end = (
-            None if moment is None else moment.replace(tzinfo=moment.tzinfo or context.zone).timestamp()
-            for moment in (self.start, self.end)
+            None if moment is None else unix_time(moment, context.zone) for moment in (self.start, self.end)
         )
         if start is not None and end is not None and end <= start:
             raise InputError(f"{place}: end is not after start. Correct one of them.")

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, ValidationError
 
-from quietfield.context import Context
+from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
 from quietfield.field_log import Levels
 from quietfield.sources.base import FileKeys
@@ -146,7 +146,7 @@ def _starts(where: Profile | Place, count: int, context: Context, place: str) ->
             raise InputError(f"{table.place(int(np.isnan(times).argmax()))}: the time is missing. Give it.")
         starts = [float(time) for time in times]
     else:
-        starts = [time.replace(tzinfo=time.tzinfo or context.zone).timestamp() for time in where.times]
+        starts = [unix_time(time, context.zone) for time in where.times]
     if len(starts) != count or not count:
         raise InputError(
             f"{place}: there are {count} points, but {len(starts)} times. Give one for each point."

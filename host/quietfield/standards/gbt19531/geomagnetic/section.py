@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictInt, field_validator
 
-from quietfield.context import Context
+from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
 from quietfield.findings import unmet
 from quietfield.section import Assessment, Keys, Section
@@ -146,10 +146,7 @@ class Geomagnetic(Section):
         spans: list[tuple[float, float]] = []
         for number, event in enumerate(self.event, 1):
             place = f"{context.survey.name}: {self._place}.event {number}"
-            start, end = (
-                each.replace(tzinfo=each.tzinfo or context.zone).timestamp()
-                for each in (event.start, event.end)
-            )
+            start, end = (unix_time(each, context.zone) for each in (event.start, event.end))
             if end <= start:
                 raise InputError(f"{place}: end is not after start. Correct one of them.")
             if end <= first or start >= last:

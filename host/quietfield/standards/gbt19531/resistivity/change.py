@@ -9,6 +9,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from quietfield.context import unix_time
 from quietfield.findings import Finding, decide
 from quietfield.section import Keys
 from quietfield.sources.base import Moment
@@ -42,7 +43,7 @@ class Change(Keys):
     def span(self, zone: tzinfo) -> tuple[float, float] | None:
         if self.start is None or self.end is None:
             return None
-        start, end = (each.replace(tzinfo=each.tzinfo or zone).timestamp() for each in (self.start, self.end))
+        start, end = (unix_time(each, zone) for each in (self.start, self.end))
         return start, end
 
 

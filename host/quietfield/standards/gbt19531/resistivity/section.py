@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from quietfield.context import Context
+from quietfield.context import Context, unix_time
 from quietfield.digested import DigestedRecord
 from quietfield.errors import InputError
 from quietfield.findings import unmet
@@ -48,7 +48,7 @@ class Channel(Keys):
         if self.table:
             table = self.table.load(context, f"{place}.table", self.name, taken)
             start, end = (
-                None if each is None else each.replace(tzinfo=each.tzinfo or context.zone).timestamp()
+                None if each is None else unix_time(each, context.zone)
                 for each in (self.table.start, self.table.end)
             )
             hourly = table.between(start, end)
