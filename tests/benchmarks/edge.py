@@ -3,7 +3,7 @@
 Times are the least of many short batches, which is free of other processes' share.
 
 Reduction: a minute of two inputs at 250 Hz, to the encoded window, beside a float Goertzel and mean that keep
-their state in local variables. Both take it a second at a time, and again a tenth, as a board does.
+their state in local variables. They take turns. Both take it a second at a time, and again a tenth, as a board does.
 
 The whole path is the main loop's sampling half on the bench, once the chips are set up: the data-ready handler
 with its CRC, the ring, the reducer, the archive's copy, the GNSS sentences, and the window's stamp and encoding.

@@ -1,7 +1,11 @@
 """Takes four inputs at 1,000 Hz, a tenth of a second at a time, until a window is made and the spool is sent."""
+# ruff: noqa: E402
 
+import gc
 import sys
 from array import array
+
+gc.threshold(gc.mem_free() // 64)  # as `start` does, before it loads any more
 
 from quietfield_edge import heap, wire
 from quietfield_edge.fold import FoldReducer, Input

@@ -29,22 +29,18 @@ def plain(block, frames):
         states[channel] = last, before, total
 
 
-def nanoseconds(feed, minutes):
-    """Each block's least time, so that a long batch is not needed. A collection is not counted for either side."""
+def time_each_second(feed, least):
+    """Keeps each second's least time, so that no long batch is needed. A collection counts for neither side."""
     view, step = memoryview(samples), 2 * FRAMES
-    least = array("i", (1 << 29 for _ in range(60 * minutes)))
-    for _ in range(max(40 // minutes, 5)):
-        for second in range(len(least)):
-            first = second % 60 * 500
-            blocks = [view[at : at + step] for at in range(first, first + 500, step)]
-            if gc.mem_free() < 100_000:
-                gc.collect()
-            began = time.ticks_us()
-            for block in blocks:
-                feed(block, FRAMES)
-            least[second] = min(least[second], time.ticks_diff(time.ticks_us(), began))
-    # The least of whole microseconds is up to one short.
-    return 1000 * (sum(least) / len(least) + 1) / 500
+    for second in range(len(least)):
+        first = second % 60 * 500
+        blocks = [view[at : at + step] for at in range(first, first + 500, step)]
+        if gc.mem_free() < 100_000:
+            gc.collect()
+        began = time.ticks_us()
+        for block in blocks:
+            feed(block, FRAMES)
+        least[second] = min(least[second], time.ticks_diff(time.ticks_us(), began))
 
 
 def emit(*window):
@@ -53,4 +49,12 @@ def emit(*window):
 
 inputs = [Input("NS", 1_200_000_000), Input("EW", 1_200_000_000)]
 full, frugal = FoldReducer(250, inputs, emit), FrugalReducer(250, inputs, emit)
-print(json.dumps([nanoseconds(plain, 1), nanoseconds(full.feed, 1), nanoseconds(frugal.feed, 15)]))
+sides = [
+    (feed, array("i", [1 << 29] * seconds))
+    for feed, seconds in ((plain, 60), (full.feed, 60), (frugal.feed, 900))
+]
+for _ in range(60):  # by turns, so that a busy spell of the computer's falls on all alike
+    for side in sides:
+        time_each_second(*side)
+# The least of whole microseconds is up to one short.
+print(json.dumps([1000 * (sum(least) / len(least) + 1) / 500 for _, least in sides]))
