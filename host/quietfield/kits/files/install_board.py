@@ -113,7 +113,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--port", default="auto", help="such as COM3; by default the first USB board")
     parser.add_argument("--self-test", action="store_true", help="only test the logger, and start it again")
-    parser.add_argument("--debug", action="store_true", help="keep line numbers, for 4 KB more of the heap")
+    parser.add_argument(
+        "--debug", action="store_true", help="keep modules and line numbers, for 7 KB more of the heap"
+    )
     arguments = parser.parse_args()
     if not all(importlib.util.find_spec(tool) for tool in ("mpremote", "mpy_cross")):
         sys.exit("First run: python -m pip install mpremote mpy-cross")
