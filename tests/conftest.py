@@ -27,3 +27,9 @@ def quietfield():
         return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=cwd, timeout=timeout)
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _away_from_the_checkout(tmp_path_factory, monkeypatch):
+    """The default database and its keys go in the working directory."""
+    monkeypatch.chdir(tmp_path_factory.mktemp("cwd"))

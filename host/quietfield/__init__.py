@@ -9,24 +9,24 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from quietfield.calculations import calc as calc
     from quietfield.calibration import calibrate as calibrate
     from quietfield.calibration import calibrations as calibrations
-    from quietfield.cards import import_card as import_card
-    from quietfield.cli.simulated import demo as demo
-    from quietfield.cli.simulated import replay as replay
+    from quietfield.cli.simulation.simulated import demo as demo
+    from quietfield.cli.simulation.simulated import replay as replay
     from quietfield.errors import InputError as InputError
     from quietfield.evaluation import evaluate as evaluate
     from quietfield.exporting import export as export
     from quietfield.findings import Finding as Finding
-    from quietfield.k_files import k_index as k_index
+    from quietfield.jobs.calculations import calc as calc
+    from quietfield.jobs.cards import import_card as import_card
+    from quietfield.jobs.k_files import k_index as k_index
+    from quietfield.jobs.server import Server as Server
+    from quietfield.jobs.templates import init as init
+    from quietfield.jobs.zoning import zones as zones
     from quietfield.kits import kit as kit
     from quietfield.report import write_report as write_report
     from quietfield.result import Result as Result
-    from quietfield.server import Server as Server
-    from quietfield.templates import init as init
     from quietfield.web.settings import Page as Page
-    from quietfield.zoning import zones as zones
 
 # Imported on first use, so that the command starts quickly.
 _HOMES = {
@@ -34,20 +34,20 @@ _HOMES = {
     "InputError": "errors",
     "Page": "web.settings",
     "Result": "result",
-    "Server": "server",
-    "calc": "calculations",
+    "Server": "jobs.server",
+    "calc": "jobs.calculations",
     "calibrate": "calibration",
     "calibrations": "calibration",
-    "demo": "cli.simulated",
+    "demo": "cli.simulation.simulated",
     "evaluate": "evaluation",
     "export": "exporting",
-    "import_card": "cards",
-    "init": "templates",
-    "k_index": "k_files",
+    "import_card": "jobs.cards",
+    "init": "jobs.templates",
+    "k_index": "jobs.k_files",
     "kit": "kits",
-    "replay": "cli.simulated",
+    "replay": "cli.simulation.simulated",
     "write_report": "report",
-    "zones": "zoning",
+    "zones": "jobs.zoning",
 }
 __all__ = list(_HOMES)
 

@@ -24,7 +24,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from benchmarks.figure import LONGER, Figure, growth
 from quietfield.ingest.bulk_link import BulkLink
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield.store.database import open_for_writing
 from quietfield.web.settings import Page
 from quietfield_edge.address import broker_address

@@ -24,8 +24,8 @@ from benchmarks.figure import LONGER, Figure, growth
 from benchmarks.process import run
 from quietfield.context import Context
 from quietfield.exporting import export
-from quietfield.k_files import k_index
-from quietfield.server import Server
+from quietfield.jobs.k_files import k_index
+from quietfield.jobs.server import Server
 from quietfield.sources.magnetic import MagneticSource
 from quietfield.standards.gbt19531.k_index import k_indices
 from quietfield_sim.run import run_magnetometer

@@ -26,7 +26,7 @@ from scipy.signal import resample_poly
 
 from benchmarks.figure import Figure
 from quietfield.access.keyring import Keyring
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield.standards.gbt19531.geoelectric.digested import direction
 from quietfield_edge.frugal import STEP_S
 from quietfield_edge.link_paho import PahoLink

@@ -22,10 +22,10 @@ import msgpack
 import numpy as np
 import pytest
 
-from quietfield.cards import import_card
 from quietfield.ingest import validation
-from quietfield.series import Fault
-from quietfield.server import Server
+from quietfield.jobs.cards import import_card
+from quietfield.jobs.server import Server
+from quietfield.measurements.series import Fault
 from quietfield.sources.voltage import VoltageSource
 from quietfield.windows.field_meter import stored_field
 from quietfield.windows.magnetic import stored_magnetic

@@ -12,10 +12,10 @@ import msgpack
 import numpy as np
 import pytest
 
-from quietfield.cards import import_card
 from quietfield.errors import InputError
-from quietfield.series import Fault, runs
-from quietfield.server import Server
+from quietfield.jobs.cards import import_card
+from quietfield.jobs.server import Server
+from quietfield.measurements.series import Fault, runs
 from quietfield.store.backup import back_up
 from quietfield_edge.link_paho import PahoLink
 from quietfield_edge.spool import Spool

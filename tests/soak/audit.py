@@ -7,7 +7,7 @@ import msgpack
 import numpy as np
 
 from quietfield.ingest import batch
-from quietfield.series import Fault
+from quietfield.measurements.series import Fault
 from quietfield.store.database import open_for_writing, reading
 from quietfield.windows.magnetic import stored_magnetic
 from quietfield.windows.voltage import stored_voltage

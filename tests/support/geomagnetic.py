@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from quietfield.context import Context
-from quietfield.magnetic import MagneticRecord
-from quietfield.series import Fault
+from quietfield.measurements.magnetic import MagneticRecord
+from quietfield.measurements.series import Fault
 from quietfield.standards.gbt19531.geomagnetic.point import Point
 from quietfield.standards.gbt19531.geomagnetic.section import Geomagnetic
 from quietfield_sim.geomagnetic.natural import Natural

@@ -17,8 +17,8 @@ from typing import Any
 
 from quietfield.access import rights
 from quietfield.access.keyring import Keyring
+from quietfield.access.limits import LONGEST_PACKET_BYTES, UNIT_BYTES, Allowance
 from quietfield.errors import InputError
-from quietfield.limits import LONGEST_PACKET_BYTES, UNIT_BYTES, Allowance
 
 GREETING_S = 30  # for TLS and CONNECT together, on a weak signal
 MOST_STRANGERS = 128

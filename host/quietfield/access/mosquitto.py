@@ -8,8 +8,8 @@ from pathlib import Path
 
 from quietfield.access import rights
 from quietfield.access.keyring import Keyring, write_private
+from quietfield.access.limits import LONGEST_PACKET_BYTES
 from quietfield.errors import InputError
-from quietfield.limits import LONGEST_PACKET_BYTES
 from quietfield_edge import wire
 
 _FILE = "mosquitto.conf"

@@ -79,8 +79,8 @@ def mosquitto(
 ) -> None:
     """Write a configuration for Mosquitto 2, and print its path."""
     from quietfield.access.keyring import Keyring
+    from quietfield.access.listening import own_url
     from quietfield.access.mosquitto import configure
-    from quietfield.listening import own_url
 
     with closing(Keyring(db)) as keyring:
         path = configure(keyring, mqtt_host, mqtt_port)

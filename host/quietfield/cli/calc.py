@@ -7,8 +7,8 @@ from typing import Annotated, Any, get_args, get_origin
 import typer
 
 import quietfield
-from quietfield.calculations import Calculation, calculations
 from quietfield.cli.console import print_json
+from quietfield.jobs.calculations import Calculation, calculations
 from quietfield.text import figure
 
 

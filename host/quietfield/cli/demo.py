@@ -18,7 +18,7 @@ def demo(
 ) -> None:
     """Simulate a survey from the logger's samples to the report: by default, 72 h near a metro."""
     if live:
-        from quietfield.cli.live import live_demo
+        from quietfield.cli.simulation.live import live_demo
 
         live_demo(lang.code)
         return

@@ -17,7 +17,7 @@ def simulate(
     ] = None,
 ) -> None:
     """Send a simulated survey through the logger to a broker, and print the true answer."""
-    from quietfield.cli import simulated
+    from quietfield.cli.simulation import simulated
 
     with progress_bars() as progress:
         truth = simulated.simulate(scenario, broker, out=out, progress=progress)

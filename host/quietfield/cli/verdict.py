@@ -83,7 +83,7 @@ def print_verdict(result: "Result", lang: Lang) -> None:
     from rich.text import Text as Styled
 
     from quietfield.findings import VERDICT_WORDS
-    from quietfield.readers.units import printed_unit
+    from quietfield.measurements.units import printed_unit
 
     console = Console(markup=False, highlight=False, emoji=False)
     for assessment in result.assessments:

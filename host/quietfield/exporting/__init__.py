@@ -16,7 +16,7 @@ from quietfield.drafts import replacing
 from quietfield.errors import InputError, cause_of
 from quietfield.exporting.formats import FAULT_WORDS, FORMATS, File
 from quietfield.exporting.stored import KINDS, Series, Span
-from quietfield.series import Fault
+from quietfield.measurements.series import Fault
 from quietfield.site import Site
 from quietfield.sources.base import Source
 from quietfield.store import queries

@@ -12,9 +12,9 @@ import numpy as np
 from quietfield import __version__
 from quietfield.errors import InputError
 from quietfield.exporting.stored import Channel, Series
-from quietfield.magnetic import WILD
+from quietfield.measurements.magnetic import WILD
+from quietfield.measurements.series import Fault
 from quietfield.readers.miniseed import Trace, write_miniseed
-from quietfield.series import Fault
 
 MOST_ROWS = 1_000_000  # a spreadsheet drops, unseen, what lies beyond row 1,048,576
 FAULT_WORDS = {

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from quietfield.context import Context
 from quietfield.ingest import field_meter, fold
-from quietfield.series import Fault, Floats
+from quietfield.measurements.series import Fault, Floats
 from quietfield.windows import selection
 from quietfield.windows.field_meter import stored_field
 from quietfield.windows.magnetic import stored_magnetic

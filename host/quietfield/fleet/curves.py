@@ -13,7 +13,7 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.fleet.traces import Input, Trace, traces
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 from quietfield.store import queries
 from quietfield.store.database import reading
 from quietfield.text import Lang, say

@@ -10,7 +10,7 @@ import numpy as np
 from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.ingest.decoding import decode
-from quietfield.series import Bools, Fault, Floats
+from quietfield.measurements.series import Bools, Fault, Floats
 from quietfield.text import Text
 from quietfield.windows import selection
 from quietfield.windows.field_meter import stored_field

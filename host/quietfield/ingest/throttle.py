@@ -4,8 +4,8 @@ import logging
 from collections import deque
 
 from quietfield.access.keyring import Keyring
+from quietfield.access.limits import UNIT_BYTES, Allowance
 from quietfield.errors import InputError
-from quietfield.limits import UNIT_BYTES, Allowance
 from quietfield_edge import wire
 
 # A logger has at most 20 windows in flight, and one answer to a command, so it is only ever slowed.

@@ -3,6 +3,8 @@
 import numpy as np
 
 from quietfield.errors import InputError
+from quietfield.measurements.spectrum import Trace
+from quietfield.measurements.units import parse_unit
 from quietfield.readers import workbook
 from quietfield.readers.analyser_exports import Export, read_export, recognise
 from quietfield.readers.cells import Kind
@@ -10,8 +12,6 @@ from quietfield.readers.files import DataFile
 from quietfield.readers.numbers import bare_numbers, numbers
 from quietfield.readers.table import Table
 from quietfield.readers.text import detect_encoding, read_text
-from quietfield.readers.units import parse_unit
-from quietfield.spectrum import Trace
 
 LARGEST_BYTES = 64 << 20
 MOST_POINTS = 2_000_000

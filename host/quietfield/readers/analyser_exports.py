@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
+from quietfield.measurements.spectrum import Trace
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.cells import plain, reading
 from quietfield.readers.columns import folded
 from quietfield.readers.splitting import Line, split
 from quietfield.readers.track import OVERLOAD
-from quietfield.readers.units import parse_unit
-from quietfield.series import Floats
-from quietfield.spectrum import Trace
 from quietfield.text import Text
 
 _BLANK_DB = -500  # an unused trace is filled with -893 or -2147

@@ -7,8 +7,8 @@ from enum import Enum
 from functools import lru_cache
 from typing import NamedTuple
 
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.stamps import match_stamp
-from quietfield.readers.units import parse_unit
 
 _MISSING = re.compile(
     r"[-+]?(?:nan(?:\(ind\))?|1\.#(?:qnan|ind)0*)|#?n[/.]?a\.?|null|none|nil|nat|missing|no ?data|n\.?d\.?"

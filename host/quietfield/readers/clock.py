@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
 from quietfield.readers.cells import Kind, kind_of, plain
 from quietfield.readers.numbers import bare_numbers
 from quietfield.readers.stamps import Stamps, days_since_1970, parse_stamps, seconds_of_day
@@ -20,7 +21,6 @@ from quietfield.readers.time_columns import (
     unix_scale,
     zone_in,
 )
-from quietfield.series import Floats
 
 _EXCEL_1970 = 25569
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from quietfield.errors import InputError
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.cells import Kind, plain
-from quietfield.readers.units import parse_unit
 
 # A number from 1, a name, or the accepted names with the likeliest first.
 Wanted: TypeAlias = int | str | Sequence[str]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from quietfield.errors import InputError
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 
 # In order of preference, each with the horizontal components first.
 _SETS = ("XYZ", "HEZ", "HDZ", "UVW", "NEZ", "NED", "HDI", "FDI", "123", "12Z")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 
 MAINS_HZ = 50
 SECONDS_HEARD = 32

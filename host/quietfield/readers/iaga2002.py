@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
 from quietfield.readers import notes
 from quietfield.readers.files import DataFile
 from quietfield.readers.magnetic_track import Facts, MagneticTrack, east, opening
-from quietfield.series import Floats
 from quietfield.text import Text
 
 ANGLES = ("D", "I")  # in minutes of arc

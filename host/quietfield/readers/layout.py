@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from quietfield.errors import InputError
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.cells import TIMES, VALUES, Kind, decimal_shown, kind_of, plain, reading
 from quietfield.readers.columns import Column, name_and_unit
 from quietfield.readers.splitting import FULL_WIDTH, MOST_COLUMNS, SPACES, Line, find_delimiter, split
-from quietfield.readers.units import parse_unit
 
 _OF_TIME = re.compile(r"time|dat|stamp|epoch|utc|zeit|yy|^ts?\b|[时日]", re.IGNORECASE)
 

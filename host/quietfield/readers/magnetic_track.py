@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Fault, Floats
 from quietfield.readers import notes, timeline
 from quietfield.readers.files import CUT_ARCHIVE, DataFile
 from quietfield.readers.text import LARGEST_TEXT_BYTES, Lines
 from quietfield.readers.track import OVERLOAD, Block, Track, stamped
-from quietfield.series import Fault, Floats
 
 
 @dataclass(frozen=True)

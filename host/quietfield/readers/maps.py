@@ -11,9 +11,9 @@ from xml.parsers import expat
 import numpy as np
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
 from quietfield.readers.files import DataFile
 from quietfield.readers.text import read_text
-from quietfield.series import Floats
 
 _LARGEST_BYTES = 64 << 20
 _SUFFIXES = (".kml", ".geojson", ".json")

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import runs
 from quietfield.readers import notes
 from quietfield.readers.columns import Wanted, numbered
 from quietfield.readers.files import CUT_ARCHIVE, DataFile
 from quietfield.readers.track import Block, Track
-from quietfield.series import runs
 from quietfield.text import Text
 
 if TYPE_CHECKING:

@@ -4,13 +4,13 @@ import numpy as np
 import polars as pl
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Bools, Floats
+from quietfield.measurements.units import parse_unit
 from quietfield.readers import notes
 from quietfield.readers.cells import AmbiguousMarkError, Reading, reading
 from quietfield.readers.columns import Column
 from quietfield.readers.table import Rows
 from quietfield.readers.track import OVERLOAD
-from quietfield.readers.units import parse_unit
-from quietfield.series import Bools, Floats
 
 _SCPI_NOT_A_NUMBER = 9.91e37
 # Numbers that stand for "missing" and for a full display, unless the column's other values come near them.

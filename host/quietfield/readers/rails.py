@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 
 _SECONDS_LOOKED_AT = 8
 _LEAST_VALUES = 12  # with fewer, the signal is too quiet or too regular to tell

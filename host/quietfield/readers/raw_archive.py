@@ -15,11 +15,11 @@ import numpy as np
 
 from quietfield.errors import InputError
 from quietfield.ingest import checks
+from quietfield.measurements.series import Fault, Floats
 from quietfield.readers.columns import Wanted, numbered
 from quietfield.readers.files import DataFile, Stream
 from quietfield.readers.notes import Notes
 from quietfield.readers.track import Block, Track
-from quietfield.series import Fault, Floats
 from quietfield.store.queries import Envelope
 from quietfield.text import Text
 from quietfield.windows.placing import Placing, place

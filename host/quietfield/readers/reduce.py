@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield import paging
+from quietfield.measurements import paging
+from quietfield.measurements.seconds import Seconds
+from quietfield.measurements.series import Bools, Fault, Floats, bridged
 from quietfield.readers import notes
 from quietfield.readers.hum import MAINS_HZ, SECONDS_HEARD, stray_hum
 from quietfield.readers.rails import Rail
 from quietfield.readers.track import Block
-from quietfield.seconds import Seconds
-from quietfield.series import Bools, Fault, Floats, bridged
 
 _HIGHEST_ORDER = 19
 _MENDED_S = 2  # a gap or an overlap this short does not start a new count of seconds

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 
 if TYPE_CHECKING:
     import polars as pl

@@ -6,6 +6,8 @@ from datetime import tzinfo
 import numpy as np
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Fault
+from quietfield.measurements.units import parse_unit
 from quietfield.readers import notes, timeline
 from quietfield.readers.cells import Kind, flags_over_range
 from quietfield.readers.clock import Clock
@@ -13,8 +15,6 @@ from quietfield.readers.columns import FLAGS, UNITS, Column, Wanted, folded, lis
 from quietfield.readers.numbers import numbers
 from quietfield.readers.table import Rows, Table
 from quietfield.readers.track import Block, Track, stamped
-from quietfield.readers.units import parse_unit
-from quietfield.series import Fault
 
 _COARSEST_STAMP_S = 90  # Excel drops the seconds. Coarser stamps do not show that their rows fill the time
 _COUNTERS = ("no", "no.", "index", "n", "#", "id", "row", "record", "sample", "序号", "编号", "行号")

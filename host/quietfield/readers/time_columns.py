@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.cells import TIMES, Kind, plain
 from quietfield.readers.columns import Column, folded
 from quietfield.readers.table import Rows
-from quietfield.readers.units import parse_unit
-from quietfield.series import Floats
 
 _DATE_NAME = re.compile(r"date|日期|观测日期|yyyymmdd")
 _TIME_NAME = re.compile(

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield.measurements.series import Fault, Floats
 from quietfield.readers import notes
 from quietfield.readers.track import Block, joined, stamped
-from quietfield.series import Fault, Floats
 
 _SAME_S = 2e-6  # Unix time in a float is good to a quarter of a microsecond
 _PAUSE_S = 0.5  # between uneven stamps of fast samples, a longer wait is a gap

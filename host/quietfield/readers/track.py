@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield.measurements.series import Bools, Fault, Floats
 from quietfield.readers.files import DataFile
 from quietfield.readers.notes import Notes
-from quietfield.series import Bools, Fault, Floats
 
 OVERLOAD = 1e30  # a value this large means over range: meters write 9.9E37 or 1E38
 

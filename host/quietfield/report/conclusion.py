@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from quietfield.findings import VERDICT_WORDS, Finding
-from quietfield.readers.units import printed_unit
+from quietfield.measurements.units import printed_unit
 from quietfield.report.conditions import undeclared
 from quietfield.report.parts import Banner, Cell
 from quietfield.report.rounding import value_limit_margin

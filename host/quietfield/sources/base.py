@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
-from quietfield.readers.units import Unit, settle_unit
+from quietfield.measurements.units import Unit, settle_unit
 from quietfield.section import Keys
 
 if TYPE_CHECKING:

@@ -5,8 +5,8 @@ from itertools import combinations
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import FieldLog, Levels
-from quietfield.field_units import convert
+from quietfield.measurements.field_log import FieldLog, Levels
+from quietfield.measurements.field_units import convert
 from quietfield.sources.base import Source
 
 

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from quietfield.context import Context
-from quietfield.magnetic import MagneticRecord
+from quietfield.measurements.magnetic import MagneticRecord
 from quietfield.sources.base import NameOrNumber, Source
 
 

@@ -7,9 +7,11 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.magnetic import MagneticRecord
-from quietfield.magnetic_faults import fault_notes
-from quietfield.magnetic_grid import MARGIN_S, on_grid
+from quietfield.measurements.magnetic import MagneticRecord
+from quietfield.measurements.magnetic_faults import fault_notes
+from quietfield.measurements.magnetic_grid import MARGIN_S, on_grid
+from quietfield.measurements.series import Floats
+from quietfield.measurements.units import COUNTS, Unit, known_unit
 from quietfield.readers import elements, notes
 from quietfield.readers.columns import numbered
 from quietfield.readers.files import DataFile, expand
@@ -18,8 +20,6 @@ from quietfield.readers.magnetic_track import Facts, MagneticTrack
 from quietfield.readers.miniseed import MiniseedTrack, is_miniseed
 from quietfield.readers.timeline import merged
 from quietfield.readers.track import Block, joined, stamped
-from quietfield.readers.units import COUNTS, Unit, known_unit
-from quietfield.series import Floats
 from quietfield.sources.recording import Recording
 from quietfield.sources.timed import gathered, within_reach
 from quietfield.text import Text

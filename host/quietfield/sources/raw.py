@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from quietfield.measurements.series import Fault
 from quietfield.readers.notes import Notes
 from quietfield.readers.reduce import Reduced
 from quietfield.readers.timeline import even_runs
-from quietfield.series import Fault
 from quietfield.sources.voltage_channel import Channel
 
 _WIDEST = 1 << 23

@@ -9,12 +9,12 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import Level
+from quietfield.measurements.field_log import Level
+from quietfield.measurements.units import Unit, known_unit, parse_unit
 from quietfield.readers.cells import reading
 from quietfield.readers.columns import folded, name_and_unit
 from quietfield.readers.files import DataFile
 from quietfield.readers.notes import Notes
-from quietfield.readers.units import Unit, known_unit, parse_unit
 from quietfield.sources.base import FileKeys
 from quietfield.sources.records import FREQUENCIES, Heading, Record, tidy
 from quietfield.sources.table import Readings

@@ -8,13 +8,13 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.units import conversion
 from quietfield.readers import notes
 from quietfield.readers.columns import Wanted
 from quietfield.readers.files import DataFile, expand
 from quietfield.readers.miniseed import MiniseedTrack, is_miniseed
 from quietfield.readers.raw_archive import archive_tracks, is_archive
 from quietfield.readers.track import Block, Track
-from quietfield.readers.units import conversion
 from quietfield.readers.wav import WavTrack, is_wav
 from quietfield.sources.base import Source
 from quietfield.text import Text

@@ -19,12 +19,12 @@ from pydantic import (
 
 from quietfield.context import Context
 from quietfield.errors import InputError, cause_of
-from quietfield.field_log import Level
-from quietfield.field_units import convert, is_field
+from quietfield.measurements.field_log import Level
+from quietfield.measurements.field_units import convert, is_field
+from quietfield.measurements.units import parse_unit, printed_unit
 from quietfield.readers.cells import AmbiguousMarkError, reading
 from quietfield.readers.columns import UNITS
 from quietfield.readers.files import expand
-from quietfield.readers.units import parse_unit, printed_unit
 from quietfield.sources.base import FileKeys, NameOrNumber
 
 _LARGEST = 1e15

@@ -9,11 +9,11 @@ from pydantic import Field
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.series import Bools, Floats
+from quietfield.measurements.units import Unit, conversion
 from quietfield.readers.columns import Wanted
 from quietfield.readers.files import DataFile, expand
 from quietfield.readers.notes import Notes
-from quietfield.readers.units import Unit, conversion
-from quietfield.series import Bools, Floats
 from quietfield.sources.base import FileKeys
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.series import Bools, Fault, Floats
+from quietfield.measurements.units import Unit
 from quietfield.readers import notes
 from quietfield.readers.columns import Wanted
 from quietfield.readers.timeline import merged
 from quietfield.readers.track import OVERLOAD, Block, joined
-from quietfield.readers.units import Unit
-from quietfield.series import Bools, Fault, Floats
 from quietfield.sources.base import Source
 from quietfield.sources.recording import Recording
 

@@ -6,9 +6,9 @@ from collections.abc import Collection, Mapping
 from itertools import accumulate
 
 from quietfield.errors import InputError
+from quietfield.measurements.units import Unit, parse_unit
 from quietfield.readers.cells import Kind, flags_over_range, kind_of
 from quietfield.readers.columns import FLAGS, UNITS, folded, name_and_unit
-from quietfield.readers.units import Unit, parse_unit
 from quietfield.sources.table import Readings
 from quietfield.text import Text
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.series import VoltageRecord
+from quietfield.measurements.series import VoltageRecord
 from quietfield.sources.base import Source
 from quietfield_edge.fold import RATES_HZ
 

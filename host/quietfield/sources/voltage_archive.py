@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quietfield import paging
 from quietfield.calibration import calibrations, described, in_force
 from quietfield.context import Context
+from quietfield.measurements import paging
 from quietfield.readers.notes import Notes
 from quietfield.readers.raw_archive import Converter
 from quietfield.readers.reduce import Reduced

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.units import COUNTS, Unit
 from quietfield.readers.files import expand
 from quietfield.readers.raw_archive import ArchiveTrack, is_archive
-from quietfield.readers.units import COUNTS, Unit
 from quietfield.readers.wav import WavTrack, is_wav
 from quietfield.sources.recording import Recording
 

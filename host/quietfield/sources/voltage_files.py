@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from quietfield import paging
 from quietfield.context import Context
+from quietfield.measurements import paging
+from quietfield.measurements.seconds import Seconds, on_utc
+from quietfield.measurements.series import Fault, VoltageRecord, runs
 from quietfield.readers import notes
 from quietfield.readers.raw_archive import ArchiveTrack
-from quietfield.seconds import Seconds, on_utc
-from quietfield.series import Fault, VoltageRecord, runs
 from quietfield.sources.voltage_channel import open_channel
 from quietfield.sources.voltage_pass import expect, reduced
 from quietfield.sources.voltage_slow import slow_values

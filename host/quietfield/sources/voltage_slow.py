@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from quietfield.measurements.seconds import Seconds
+from quietfield.measurements.series import Fault, runs
 from quietfield.readers.reduce import Reduced
-from quietfield.seconds import Seconds
-from quietfield.series import Fault, runs
 from quietfield.sources.timed import gathered
 from quietfield.sources.voltage_channel import Channel
 

@@ -7,8 +7,8 @@ from typing import Self
 from pydantic import Field
 
 from quietfield.document import Block, Table
-from quietfield.field_log import FieldLog, Level
 from quietfield.findings import Condition
+from quietfield.measurements.field_log import FieldLog, Level
 from quietfield.section import Keys
 from quietfield.sources.base import Moment
 from quietfield.text import ABSENT, Text, Words, compared, figure, figure_or_dash

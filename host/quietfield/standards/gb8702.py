@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple, TypeAlias
 
-from quietfield.readers.units import printed_unit
+from quietfield.measurements.units import printed_unit
 from quietfield.text import Text
 
 STANDARD = "GB 8702-2014"

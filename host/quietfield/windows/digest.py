@@ -7,9 +7,9 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield.digested import DigestedRecord
 from quietfield.ingest.digest import Track
-from quietfield.series import Bools, Fault, Floats, VoltageRecord, runs
+from quietfield.measurements.digested import DigestedRecord
+from quietfield.measurements.series import Bools, Fault, Floats, VoltageRecord, runs
 from quietfield.windows.selection import Placed, Timeline
 from quietfield.windows.unpacking import unpack
 from quietfield_edge import frugal

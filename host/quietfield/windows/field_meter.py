@@ -6,10 +6,10 @@ import numpy as np
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import FieldLog, Levels
-from quietfield.field_units import convert
 from quietfield.ingest.field_meter import Body, Track
-from quietfield.series import Floats
+from quietfield.measurements.field_log import FieldLog, Levels
+from quietfield.measurements.field_units import convert
+from quietfield.measurements.series import Floats
 from quietfield.windows import selection
 from quietfield.windows.unpacking import unpack
 from quietfield_edge import wire

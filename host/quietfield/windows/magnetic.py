@@ -11,10 +11,10 @@ from quietfield.context import Context
 from quietfield.errors import InputError
 from quietfield.ingest.decoding import decode
 from quietfield.ingest.magnetic import Body
-from quietfield.magnetic import WILD, MagneticRecord
-from quietfield.magnetic_faults import fault_notes
-from quietfield.magnetic_grid import MARGIN_S, on_grid
-from quietfield.series import Fault
+from quietfield.measurements.magnetic import WILD, MagneticRecord
+from quietfield.measurements.magnetic_faults import fault_notes
+from quietfield.measurements.magnetic_grid import MARGIN_S, on_grid
+from quietfield.measurements.series import Fault
 from quietfield.text import Text
 from quietfield.windows import selection
 from quietfield.windows.unpacking import unpack

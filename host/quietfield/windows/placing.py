@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 from quietfield.store.queries import Envelope
 from quietfield_edge import wire
 

@@ -14,7 +14,7 @@ from quietfield.calibration import described
 from quietfield.context import Context, InputRecord
 from quietfield.errors import InputError
 from quietfield.ingest.decoding import decode
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 from quietfield.store import queries
 from quietfield.store.database import reading
 from quietfield.text import Text

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from quietfield.context import Context
 from quietfield.ingest import digest as digest_body
 from quietfield.ingest.fold import Body, Track
-from quietfield.seconds import Seconds, harmonics, on_utc
-from quietfield.series import Fault, VoltageRecord
+from quietfield.measurements.seconds import Seconds, harmonics, on_utc
+from quietfield.measurements.series import Fault, VoltageRecord
 from quietfield.windows import digest, selection
 from quietfield.windows.unpacking import unpack
 from quietfield_edge import wire

@@ -17,8 +17,8 @@ from quietfield.access.certificates import issue
 from quietfield.access.keyring import Keyring
 from quietfield.cli import main
 from quietfield.errors import InputError
+from quietfield.jobs.server import Server
 from quietfield.kits import kit
-from quietfield.server import Server
 from quietfield.web.settings import Page
 from quietfield_edge import settings, wire
 from quietfield_edge.address import broker_address

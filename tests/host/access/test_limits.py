@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from quietfield.access import gate, rights
+from quietfield.access.broker import embedded_broker
 from quietfield.access.keyring import Keyring
-from quietfield.broker import embedded_broker
+from quietfield.access.limits import Allowance
 from quietfield.ingest import validation
 from quietfield.ingest.checks import Refused
 from quietfield.ingest.decoding import decode
 from quietfield.ingest.throttle import Throttle
-from quietfield.limits import Allowance
 from quietfield_edge.address import broker_address
 from quietfield_edge.link_paho import PahoLink
 from quietfield_edge.spool import Spool

@@ -15,7 +15,7 @@ from quietfield.cli import main
 from quietfield.commands import queueing, view
 from quietfield.commands.dispatch import Dispatcher
 from quietfield.errors import InputError
-from quietfield.ingest import subscriber
+from quietfield.jobs import subscriber
 from quietfield.sources.voltage import VoltageSource
 from quietfield.store import commands
 from quietfield.store.backup import back_up

@@ -3,8 +3,8 @@ import os
 import msgpack
 import pytest
 
-from quietfield.cards import Imported, import_card
 from quietfield.errors import InputError
+from quietfield.jobs.cards import Imported, import_card
 from quietfield_edge.spool import Spool
 from support.windows import START, rows, store, tone, voltage, windows
 

@@ -10,11 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quietfield import calibration
-from quietfield.digested import DigestedRecord
 from quietfield.errors import InputError
 from quietfield.ingest import validation
 from quietfield.ingest.checks import Refused
-from quietfield.series import Fault
+from quietfield.measurements.digested import DigestedRecord
+from quietfield.measurements.series import Fault
 from quietfield.standards.gbt19531.geoelectric.digested import JUMP, mains_bounds
 from quietfield.standards.gbt19531.geoelectric.digested import direction as direction_of
 from quietfield.standards.gbt19531.mains import segments

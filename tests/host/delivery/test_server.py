@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 import msgpack
 import pytest
 
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield_edge.link_paho import PahoLink
 from quietfield_edge.spool import Spool
 from quietfield_edge.uplink import Uplink

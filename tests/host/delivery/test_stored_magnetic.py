@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from quietfield.errors import InputError
 from quietfield.ingest import validation
 from quietfield.ingest.checks import Refused
-from quietfield.magnetic import WILD
-from quietfield.series import Fault, runs
-from quietfield.server import Server
+from quietfield.jobs.server import Server
+from quietfield.measurements.magnetic import WILD
+from quietfield.measurements.series import Fault, runs
 from quietfield_edge import wire
 from quietfield_edge.magnetic import Sensor
 from quietfield_sim.run import run_magnetometer

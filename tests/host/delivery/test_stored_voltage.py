@@ -9,7 +9,7 @@ from scipy import signal
 
 from quietfield.errors import InputError
 from quietfield.ingest import checks
-from quietfield.series import Fault, runs
+from quietfield.measurements.series import Fault, runs
 from quietfield.standards.gbt19531.geoelectric.lowpass import CORNER_HZ, low_pass
 from quietfield.windows.unpacking import unpack
 from quietfield_edge import wire

@@ -8,7 +8,7 @@ from starlette.responses import Response
 
 from quietfield.access.certificates import issue
 from quietfield.errors import InputError
-from quietfield.server import Server, with_tls
+from quietfield.jobs.server import Server, with_tls
 from quietfield.web import access
 from quietfield.web.settings import Page
 from support.page import get

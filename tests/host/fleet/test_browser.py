@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from quietfield.commands import queueing
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield.web.settings import Page
 from quietfield_edge import wire
 from support.brokers import wait_until

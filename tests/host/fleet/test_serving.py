@@ -6,9 +6,9 @@ from contextlib import closing
 import psutil
 import pytest
 
-from quietfield.cli.live import simulated_fleet
+from quietfield.cli.simulation.live import simulated_fleet
 from quietfield.errors import InputError
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield.web.settings import Page
 from quietfield_edge import wire
 from quietfield_edge.link_paho import PahoLink

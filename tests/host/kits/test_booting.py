@@ -5,8 +5,8 @@ import pytest
 
 from quietfield.commands import queueing
 from quietfield.ingest.validation import decode
+from quietfield.jobs.server import Server
 from quietfield.kits import kit
-from quietfield.server import Server
 from quietfield.sources.voltage import VoltageSource
 from quietfield.windows.field_meter import stored_field
 from quietfield.windows.magnetic import stored_magnetic

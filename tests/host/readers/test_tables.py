@@ -9,9 +9,9 @@ import pytest
 import xlwt
 
 from quietfield.errors import InputError
+from quietfield.measurements.units import parse_unit, printed_unit
 from quietfield.readers import files
 from quietfield.readers.text import read_text
-from quietfield.readers.units import parse_unit, printed_unit
 from quietfield.sources.base import Source
 from quietfield.sources.table import TableSource
 from quietfield.sources.timed import read_timed

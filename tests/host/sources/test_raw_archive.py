@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from quietfield import evaluate
 from quietfield.calibration import calibrate
 from quietfield.errors import InputError
-from quietfield.series import Fault, runs
+from quietfield.measurements.series import Fault, runs
 from quietfield.sources.voltage import VoltageSource
 from quietfield_edge import archive, wire
 from quietfield_edge.archive import MISSED, Archive, Record, Tee

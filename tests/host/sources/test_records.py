@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import Level
+from quietfield.measurements.field_log import Level
 from quietfield.standards.lightning.earth import Earth
 from quietfield.standards.lightning.magnetic import Pulse
 from quietfield.standards.lightning.transition import Transition

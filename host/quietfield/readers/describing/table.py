@@ -1,6 +1,7 @@
 """Describes a table."""
 
 from quietfield.errors import InputError
+from quietfield.measurements.units import parse_unit
 from quietfield.readers import elements
 from quietfield.readers.cells import TIMES, Kind
 from quietfield.readers.clock import Clock
@@ -17,7 +18,6 @@ from quietfield.readers.files import DataFile
 from quietfield.readers.numbers import numbers
 from quietfield.readers.table import Table
 from quietfield.readers.table_track import TableTrack, value_columns
-from quietfield.readers.units import parse_unit
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from quietfield.errors import InputError
+from quietfield.measurements.spectrum import Trace
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.analyser import holds_traces, read_traces
 from quietfield.readers.describing.description import ColumnSummary, Description, Hints
 from quietfield.readers.files import DataFile
-from quietfield.readers.units import parse_unit
-from quietfield.spectrum import Trace
 from quietfield.text import figure
 
 

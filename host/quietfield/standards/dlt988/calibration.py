@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from quietfield.field_units import convert
 from quietfield.findings import Condition, Finding, conclude, unmet
+from quietfield.measurements.field_units import convert
 from quietfield.standards import gb8702
 from quietfield.standards.field_instrument import bounded, declared
 from quietfield.text import Text, figure

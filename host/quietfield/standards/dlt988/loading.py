@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError
 
 from quietfield.context import Context, unix_time
 from quietfield.errors import InputError
-from quietfield.field_log import Levels
+from quietfield.measurements.field_log import Levels
 from quietfield.sources.base import FileKeys
 from quietfield.sources.field import FieldSource
 from quietfield.sources.records import Heading, Measured, metres, told_apart

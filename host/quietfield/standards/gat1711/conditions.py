@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from quietfield.field_log import Levels
 from quietfield.findings import Condition
+from quietfield.measurements.field_log import Levels
 from quietfield.standards.field_instrument import bounded, declared
 from quietfield.text import Text, figure
 

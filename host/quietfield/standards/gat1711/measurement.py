@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from quietfield.field_log import FieldLog, Levels
+from quietfield.measurements.field_log import FieldLog, Levels
 from quietfield.standards import gb8702
 from quietfield.text import Text
 

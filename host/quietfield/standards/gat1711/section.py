@@ -6,9 +6,9 @@ from typing import Any
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import Levels
-from quietfield.field_units import convert
 from quietfield.findings import unmet
+from quietfield.measurements.field_log import Levels
+from quietfield.measurements.field_units import convert
 from quietfield.readers.cells import plain
 from quietfield.section import Assessment, Section
 from quietfield.sources.field import refuse_overlaps

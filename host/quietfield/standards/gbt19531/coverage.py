@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.findings import Condition
-from quietfield.series import Bools, Fault, VoltageRecord, runs
+from quietfield.measurements.series import Bools, Fault, VoltageRecord, runs
 from quietfield.text import Text
 
 SHORTFALL_S = 60  # a recorder set to the hour may stop a moment early

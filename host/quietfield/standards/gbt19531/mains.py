@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield import paging
-from quietfield.series import Bools, Floats, runs
+from quietfield.measurements import paging
+from quietfield.measurements.series import Bools, Floats, runs
 from quietfield.text import Text
 
 SEGMENT_S = 300

@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from quietfield.findings import Condition
+from quietfield.measurements.series import VoltageRecord
 from quietfield.section import Keys
-from quietfield.series import VoltageRecord
 from quietfield.text import Text, figure
 
 LEAST_RATE_HZ = 250

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from quietfield.field_log import Level
 from quietfield.findings import Condition, Finding, unmet
+from quietfield.measurements.field_log import Level
 from quietfield.sources.records import (
     UNIT,
     Heading,

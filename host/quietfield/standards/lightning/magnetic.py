@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from quietfield.field_log import Level
 from quietfield.findings import Finding
+from quietfield.measurements.field_log import Level
 from quietfield.sources.records import (
     READINGS,
     UNIT,

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from quietfield.field_log import Level
 from quietfield.findings import conclude
+from quietfield.measurements.field_log import Level
 from quietfield.sources.records import READINGS, Heading, exceeds
 from quietfield.text import Text
 

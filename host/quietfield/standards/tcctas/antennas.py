@@ -8,10 +8,10 @@ from pydantic import Field
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.series import Floats
 from quietfield.readers.columns import folded
 from quietfield.readers.files import expand
 from quietfield.section import Keys
-from quietfield.series import Floats
 
 _CURVE = 'Give pairs of MHz and dB, as in [[30, 18.2], [300, 13.9]], or the path of a table like "af.csv".'
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from quietfield.document import Block, Facts, Heading, Paragraph, Table
 from quietfield.findings import VERDICT_WORDS, Verdict, overall
-from quietfield.readers.units import printed_unit
+from quietfield.measurements.units import printed_unit
 from quietfield.standards.field_instrument import (
     beside_limit,
     instrument_table,

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from quietfield.field_log import Level
 from quietfield.findings import Condition
+from quietfield.measurements.field_log import Level
 from quietfield.sources.records import exceeds, highest
 from quietfield.text import Text, listing
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from quietfield.document import Area, Curve, Figure, Label, Mark, Panel
-from quietfield.readers.units import printed_unit
+from quietfield.measurements.units import printed_unit
 from quietfield.text import Text, within
 
 from . import limits, points

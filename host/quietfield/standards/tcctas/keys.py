@@ -7,8 +7,8 @@ from typing import Annotated, ClassVar, TypeAlias
 from pydantic import BeforeValidator, Field
 
 from quietfield.errors import InputError
-from quietfield.field_log import Level
-from quietfield.field_units import quantity_of
+from quietfield.measurements.field_log import Level
+from quietfield.measurements.field_units import quantity_of
 from quietfield.sources.records import (
     FREQUENCIES,
     HEIGHT,

@@ -10,9 +10,9 @@ from pydantic import Field, ValidationError
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_log import FieldLog, Level
 from quietfield.findings import Condition
-from quietfield.series import Bools, Floats
+from quietfield.measurements.field_log import FieldLog, Level
+from quietfield.measurements.series import Bools, Floats
 from quietfield.sources.field import FieldSource
 from quietfield.sources.records import Span
 from quietfield.standards.field_instrument import declared, last_day_of

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from quietfield.field_log import Level
 from quietfield.findings import Condition
+from quietfield.measurements.field_log import Level
 from quietfield.sources.records import exceeds, tidy, told_apart
 from quietfield.standards.field_instrument import declared
 from quietfield.text import Text, Words, listing, say

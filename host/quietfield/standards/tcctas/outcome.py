@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from quietfield.field_log import Level
 from quietfield.findings import Condition, Finding, conclude, unmet
+from quietfield.measurements.field_log import Level
 from quietfield.text import Text, Words, listing, within
 
 from . import STANDARD

@@ -8,11 +8,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quietfield.field_log import Level
 from quietfield.findings import Condition
-from quietfield.series import Bools, Floats
+from quietfield.measurements.field_log import Level
+from quietfield.measurements.series import Bools, Floats
+from quietfield.measurements.spectrum import Trace
 from quietfield.sources.records import tidy
-from quietfield.spectrum import Trace
 from quietfield.standards.field_instrument import declared
 from quietfield.text import Text, listing, within
 

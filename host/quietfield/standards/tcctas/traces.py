@@ -11,13 +11,13 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from quietfield.context import Context
 from quietfield.errors import InputError
-from quietfield.field_units import convert
+from quietfield.measurements.field_units import convert
+from quietfield.measurements.series import Floats
+from quietfield.measurements.spectrum import Trace
+from quietfield.measurements.units import parse_unit
 from quietfield.readers.columns import folded
 from quietfield.readers.files import DataFile, expand
-from quietfield.readers.units import parse_unit
-from quietfield.series import Floats
 from quietfield.sources.base import FileKeys, NameOrNumber
-from quietfield.spectrum import Trace
 
 from .antennas import Correction
 from .keys import MOST_POINTS, POINT_HINT, Point

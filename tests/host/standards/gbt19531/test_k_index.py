@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from quietfield.errors import InputError
-from quietfield.k_files import k_index
-from quietfield.magnetic import WILD, MagneticRecord
-from quietfield.series import Fault
+from quietfield.jobs.k_files import k_index
+from quietfield.measurements.magnetic import WILD, MagneticRecord
+from quietfield.measurements.series import Fault
 from quietfield.standards.gbt19531.k_index import k_indices
 from support.files import save
 from support.in_process import command

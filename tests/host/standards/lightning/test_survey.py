@@ -9,8 +9,8 @@ from pydantic import ValidationError
 import quietfield
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.jobs.templates import init
 from quietfield.standards.lightning.section import Lightning
-from quietfield.templates import init
 
 EXAMPLE = Path(__file__).parents[4] / "docs/examples/lightning/survey.toml"
 LAYOUT = {"diagonal_m": 10, "current_electrode_m": 40, "potential_electrode_m": 20}

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from quietfield import paging
 from quietfield.document import (
     Block,
     Curve,
@@ -18,7 +17,8 @@ from quietfield.document import (
     Table,
     symbol,
 )
-from quietfield.series import Fault, runs
+from quietfield.measurements import paging
+from quietfield.measurements.series import Fault, runs
 from quietfield.standards.gbt19531 import coverage, mains
 from quietfield.standards.gbt19531.recorder import Recorder
 from quietfield.text import Text, Words, figure, local_minute

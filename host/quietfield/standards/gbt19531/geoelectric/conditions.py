@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from quietfield.findings import Condition
+from quietfield.measurements.series import Fault, VoltageRecord, runs
 from quietfield.section import Keys
-from quietfield.series import Fault, VoltageRecord, runs
 from quietfield.standards.gbt19531.coverage import LONGEST_GAP_S, SHORTFALL_S, coverage_conditions, duration
 from quietfield.standards.gbt19531.recorder import Recorder, declared_conditions, record_conditions
 from quietfield.text import Text, figure

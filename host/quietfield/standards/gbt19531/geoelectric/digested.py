@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from quietfield.digested import DigestedRecord
 from quietfield.findings import Finding, decide
-from quietfield.series import Bools, Floats, VoltageRecord
+from quietfield.measurements.digested import DigestedRecord
+from quietfield.measurements.series import Bools, Floats, VoltageRecord
 from quietfield.standards.gbt19531.mains import Segments, segments
 from quietfield.text import Text
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from quietfield import paging
-from quietfield.series import Floats, VoltageRecord
+from quietfield.measurements import paging
+from quietfield.measurements.series import Floats, VoltageRecord
 from quietfield.standards.gbt19531.mains import Segments, segments
 
 from .lowpass import low_pass

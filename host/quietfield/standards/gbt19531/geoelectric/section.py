@@ -3,10 +3,10 @@
 from pydantic import Field, field_validator
 
 from quietfield.context import Context
-from quietfield.digested import DigestedRecord
 from quietfield.errors import InputError
 from quietfield.findings import unmet
-from quietfield.seconds import LONGEST_RECORD_DAYS
+from quietfield.measurements.digested import DigestedRecord
+from quietfield.measurements.seconds import LONGEST_RECORD_DAYS
 from quietfield.section import Assessment, Section
 from quietfield.sources.voltage import VoltageSource
 from quietfield.standards import gbt19531

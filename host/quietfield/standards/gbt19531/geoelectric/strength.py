@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quietfield import paging
-from quietfield.series import Floats
+from quietfield.measurements import paging
+from quietfield.measurements.series import Floats
 
 from .contrast import BIN_S
 from .patterns import LEAST_QUIET_S, Pattern, Stretch

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from quietfield import paging
 from quietfield.findings import Condition, Finding
-from quietfield.series import Bools, Fault, VoltageRecord
+from quietfield.measurements import paging
+from quietfield.measurements.series import Bools, Fault, VoltageRecord
 from quietfield.standards.gbt19531.coverage import duration, is_continuous
 from quietfield.standards.gbt19531.mains import SEGMENT_S
 from quietfield.text import Text

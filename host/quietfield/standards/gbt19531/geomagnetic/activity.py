@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from typing import Literal
 
 from quietfield.findings import Condition
-from quietfield.magnetic import MagneticRecord
+from quietfield.measurements.magnetic import MagneticRecord
 from quietfield.standards.gbt19531.k_index import BLOCK_S, k_indices
 from quietfield.text import Text
 

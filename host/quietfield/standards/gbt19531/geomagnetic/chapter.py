@@ -8,7 +8,7 @@ from datetime import tzinfo
 import numpy as np
 
 from quietfield.document import Area, Block, Curve, Figure, Heading, Mark, Panel, Paragraph, Rule, Span, Table
-from quietfield.series import Floats, runs
+from quietfield.measurements.series import Floats, runs
 from quietfield.standards.gbt19531.k_index import BLOCK_S
 from quietfield.text import Text, Words, figure, local_minute
 

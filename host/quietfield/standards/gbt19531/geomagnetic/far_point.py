@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, ndimage
 
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 
 _SIGMAS = 5
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quietfield.magnetic import WILD, MagneticRecord
-from quietfield.series import Bools, Fault, Floats, bridged
+from quietfield.measurements.magnetic import WILD, MagneticRecord
+from quietfield.measurements.series import Bools, Fault, Floats, bridged
 from quietfield.text import figure
 
 

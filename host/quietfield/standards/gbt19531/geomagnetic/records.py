@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from quietfield.findings import Condition
-from quietfield.series import Bools, Fault, runs
+from quietfield.measurements.series import Bools, Fault, runs
 from quietfield.standards.gbt19531.coverage import SHORTFALL_S, duration, is_continuous
 from quietfield.text import Text, figure
 

@@ -7,7 +7,7 @@ from datetime import tzinfo
 import numpy as np
 
 from quietfield.findings import Verdict, decide
-from quietfield.series import runs
+from quietfield.measurements.series import runs
 from quietfield.text import Text, figure, local_minute
 
 from . import LIMIT_NT, LONGEST_PERIOD_S

@@ -18,7 +18,7 @@ from quietfield.document import (
     Table,
     symbol,
 )
-from quietfield.series import Floats, runs
+from quietfield.measurements.series import Floats, runs
 from quietfield.standards.gbt19531.coverage import duration
 from quietfield.standards.gbt19531.mains import SEGMENT_S
 from quietfield.standards.gbt19531.recorder import Recorder

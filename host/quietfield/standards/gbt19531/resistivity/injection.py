@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field
 
 from quietfield.findings import Condition
+from quietfield.measurements.series import Bools, Floats, VoltageRecord, runs
 from quietfield.section import Keys
-from quietfield.series import Bools, Floats, VoltageRecord, runs
 from quietfield.text import Text, figure
 
 from . import HOUR_S

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from quietfield.findings import Condition, Finding, conclude
-from quietfield.series import Bools, Fault, VoltageRecord
+from quietfield.measurements.series import Bools, Fault, VoltageRecord
 from quietfield.standards.gbt19531 import STANDARD
 from quietfield.standards.gbt19531.coverage import coverage_conditions
 from quietfield.standards.gbt19531.mains import Amplitude, Segments, segments_outside

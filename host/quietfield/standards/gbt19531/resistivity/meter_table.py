@@ -8,10 +8,10 @@ from pydantic import Field
 
 from quietfield.context import Context
 from quietfield.errors import InputError
+from quietfield.measurements.series import Bools, Floats
+from quietfield.measurements.units import Unit, parse_unit
 from quietfield.readers.cells import Kind
 from quietfield.readers.columns import Column, Wanted, folded, name_and_unit, require_column
-from quietfield.readers.units import Unit, parse_unit
-from quietfield.series import Bools, Floats
 from quietfield.sources.base import Moment, NameOrNumber
 from quietfield.sources.table import Numbers, Readings, TableSource
 

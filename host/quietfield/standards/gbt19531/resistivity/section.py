@@ -9,10 +9,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from quietfield.context import Context, unix_time
-from quietfield.digested import DigestedRecord
 from quietfield.errors import InputError
 from quietfield.findings import unmet
-from quietfield.seconds import LONGEST_RECORD_DAYS
+from quietfield.measurements.digested import DigestedRecord
+from quietfield.measurements.seconds import LONGEST_RECORD_DAYS
 from quietfield.section import Assessment, Keys, Section
 from quietfield.sources.voltage import VoltageSource
 from quietfield.standards import gbt19531

@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from quietfield.findings import Condition, Finding, decide, unmet
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 from quietfield.standards.gbt19531 import STANDARD
 from quietfield.text import Text, figure
 

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from quietfield.document import Area, Curve, Figure, Label, Mark, Panel
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 from quietfield.text import Text, figure
 
 from . import rules

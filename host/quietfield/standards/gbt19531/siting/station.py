@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field
 
+from quietfield.measurements.series import Floats
 from quietfield.readers.maps import positions
 from quietfield.section import Keys
-from quietfield.series import Floats
 
 from . import rules
 from .coordinates import SHIFTED, System, in_china, to_wgs84

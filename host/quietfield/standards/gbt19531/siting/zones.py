@@ -6,7 +6,7 @@ from typing import Any
 
 import shapely
 
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
 from quietfield.standards.gbt19531 import STANDARD
 from quietfield.text import Lang, say
 

@@ -4,7 +4,7 @@ from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from quietfield.findings import overall
-from quietfield.series import Fault, runs
+from quietfield.measurements.series import Fault, runs
 from quietfield.standards.gbt19531.coverage import is_continuous
 from support.geoelectric import MIDNIGHT, T, assess, by_clause, natural, record
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from quietfield.errors import InputError
-from quietfield.series import Fault
+from quietfield.measurements.series import Fault
 from quietfield.standards.gbt19531.geomagnetic import ANNEXES, activity, conditions, instruments
 from quietfield.standards.gbt19531.geomagnetic.point import Point
 from support.geomagnetic import (

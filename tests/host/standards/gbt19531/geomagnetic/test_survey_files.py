@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import quietfield
-from quietfield.cli.simulated import simulate
+from quietfield.cli.simulation.simulated import simulate
 from quietfield.errors import InputError
-from quietfield.server import Server
+from quietfield.jobs.server import Server
 from quietfield.survey import load_survey
 from quietfield_sim.scenario import load_scenario
 from support.geomagnetic import fields, pulse, said

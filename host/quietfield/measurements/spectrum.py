@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 from quietfield.text import Text
 
 

@@ -7,12 +7,13 @@ from threading import Event, Thread
 from typing import Self
 
 from quietfield.access import rights
+from quietfield.access.broker import embedded_broker
 from quietfield.access.keyring import Keyring, folder_of
-from quietfield.broker import embedded_broker
 from quietfield.errors import InputError
-from quietfield.ingest import batch, subscriber
+from quietfield.ingest import batch
 from quietfield.ingest.bulk_link import BulkLink
 from quietfield.ingest.throttle import Throttle
+from quietfield.jobs import subscriber
 from quietfield.store.database import open_for_writing
 from quietfield.web.process import live_page
 from quietfield.web.settings import Page

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield import paging
 from quietfield.errors import InputError
-from quietfield.series import Fault, Floats, VoltageRecord, runs
+from quietfield.measurements import paging
+from quietfield.measurements.series import Fault, Floats, VoltageRecord, runs
 
 LONGEST_RECORD_DAYS = 400
 _STUCK_RAW_S = 60  # a quiet input on a coarse converter can hold one code for a moment, but not this long

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from quietfield import paging
-from quietfield.series import bridged
+from quietfield.measurements import paging
+from quietfield.measurements.series import bridged
 from support.files import START_S, mains, voltage
 from support.geoelectric import T, assess, daily, hourly, natural, record
 

@@ -11,7 +11,7 @@ from threading import Thread
 
 from quietfield.access.gate import Gate
 from quietfield.access.keyring import Keyring
-from quietfield.listening import listen, own_url
+from quietfield.access.listening import listen, own_url
 
 # amqtt reports each dropped connection as a warning or an error; in the field they are routine.
 for _name in ("amqtt", "transitions"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield.series import Bools, Floats, VoltageRecord
+from quietfield.measurements.series import Bools, Floats, VoltageRecord
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from quietfield.series import Bools, Fault, Floats
+from quietfield.measurements.series import Bools, Fault, Floats
 
 WILD = Fault(16)  # a lone sample far from its neighbours
 

@@ -8,13 +8,13 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from quietfield.child import Child
-from quietfield.cli.replaying import Replay
+from quietfield.cli.simulation.replaying import Replay
 from quietfield.context import Context, Progress, no_progress
 from quietfield.errors import InputError
 from quietfield.evaluation import assess, default_db, evaluate
+from quietfield.jobs.server import Server
 from quietfield.report import write_reports
 from quietfield.result import Result
-from quietfield.server import Server
 from quietfield.survey import load_survey
 from quietfield.text import Lang
 from quietfield_sim.base import Scenario

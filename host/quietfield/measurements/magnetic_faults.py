@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from quietfield.magnetic import WILD, MagneticRecord
-from quietfield.series import Bools, Fault, Floats, runs
+from quietfield.measurements.magnetic import WILD, MagneticRecord
+from quietfield.measurements.series import Bools, Fault, Floats, runs
 from quietfield.text import Text
 from quietfield_edge.magnetic import WILD_LEAST_PT, WILD_RATIO
 

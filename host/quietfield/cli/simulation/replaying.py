@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from quietfield.context import Context
-from quietfield.magnetic import MagneticRecord
-from quietfield.series import Fault, VoltageRecord
+from quietfield.measurements.magnetic import MagneticRecord
+from quietfield.measurements.series import Fault, VoltageRecord
 from quietfield.sources.raw import RawSamples
 from quietfield.windows.magnetic import stored_magnetic
 from quietfield.windows.voltage import stored_voltage

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quietfield.errors import InputError
-from quietfield.magnetic import WILD, MagneticRecord
-from quietfield.magnetic_faults import stuck, wild
-from quietfield.seconds import LONGEST_RECORD_DAYS
-from quietfield.series import Bools, Fault, Floats, bridged
+from quietfield.measurements.magnetic import WILD, MagneticRecord
+from quietfield.measurements.magnetic_faults import stuck, wild
+from quietfield.measurements.seconds import LONGEST_RECORD_DAYS
+from quietfield.measurements.series import Bools, Fault, Floats, bridged
 from quietfield_edge.antialias import BETA, REACH_S
 from quietfield_edge.magnetic import WILD_LEAST_PT
 

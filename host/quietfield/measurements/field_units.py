@@ -10,8 +10,8 @@ from typing import overload
 import numpy as np
 
 from quietfield.errors import InputError
-from quietfield.readers.units import Unit, parse_unit
-from quietfield.series import Floats
+from quietfield.measurements.series import Floats
+from quietfield.measurements.units import Unit, parse_unit
 
 MU0_H_PER_M = 4e-7 * math.pi
 FREE_SPACE_OHM = 376.730313

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quietfield.series import Bools, Floats
+from quietfield.measurements.series import Bools, Floats
 from quietfield.text import figure
 
 

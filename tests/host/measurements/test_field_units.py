@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quietfield.errors import InputError
-from quietfield.field_units import convert, quantity_of
+from quietfield.measurements.field_units import convert, quantity_of
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""Whole jobs that a command or a public function does, each from the packages below."""
