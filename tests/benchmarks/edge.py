@@ -25,7 +25,7 @@ from unittest import mock
 import msgpack
 import numpy as np
 
-from benchmarks.figure import Figure
+from benchmarks.figure import Figure, NotMeasured
 from quietfield.jobs.server import Server
 from quietfield.kits import kit
 from quietfield_edge.spool import Spool
@@ -54,12 +54,6 @@ PICO = ("pico2w", ("ads131m04",), (), {}, 2)
 ESP32 = ("esp32s3", *PICO[1:])
 FOUR_INPUTS = (*PICO[:3], {"inputs": "a,b,c,d", "rate_hz": 1000, "raw_days": 0}, 72)
 WORDS = f"{32 if WORDS_32 else 64}-bit words"
-
-
-class NotMeasured(str):
-    """Stands among the figures for one that this run cannot give."""
-
-    missed = False
 
 
 def script(name):
