@@ -2,6 +2,9 @@
 
 import struct
 
+# MicroPython searches for a built-in name at each use, but finds a global at once.
+from builtins import bytearray, bytes, int, isinstance, len, list, tuple  # noqa: UP029
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable

@@ -82,6 +82,7 @@ class FoldReducer:
         self._response = list(response)
         weights = [(_cosine(k), _cosine(k + 10)) for k in range(0, 40, 2000 // rate_hz)]
         self._kernel = Kernel([source.full_scale for source in inputs], weights, window_s)
+        self._add = self._kernel.add  # to look it up would be a tenth of `feed`
         self._first_second = 0
 
     def feed(self, block: "array[int] | memoryview", frames: int) -> None:
@@ -89,13 +90,13 @@ class FoldReducer:
         if frames * self._width > _len(block):
             raise ValueError("the block is shorter than its frames")
         done = 0
-        while (done := self._kernel.add(block, done, frames, 0)) >= 0:
+        while (done := self._add(block, done, frames, 0)) >= 0:
             self._close_window()
 
     def skip(self, frames: int, flag: int = wire.MISSED) -> None:
         """Count frames that were lost. The last frame stands in for them, which keeps the fold's phase."""
         done = 0
-        while (done := self._kernel.add(b"", done, frames, flag or wire.MISSED)) >= 0:
+        while (done := self._add(b"", done, frames, flag or wire.MISSED)) >= 0:
             self._close_window()
 
     def flush(self) -> None:

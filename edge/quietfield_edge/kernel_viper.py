@@ -51,7 +51,7 @@ _WEIGHTS = const(9)  # in pairs, each plus 8192
 _LAST = const(0)  # sample
 _LOW = const(1)
 _HIGH = const(2)
-_UPPER = const(3)  # the sum of position * sample, in 12-bit halves: 4095 * (0 + ... + 999) is under 2**31
+_UPPER = const(3)  # the sum of position * sample is upper * 4096 + lower; 4096 * (0 + ... + 999) < 2**31
 _LOWER = const(4)
 _UPPER_BEFORE = const(5)
 _LOWER_BEFORE = const(6)
@@ -89,6 +89,8 @@ def _close_second(job: ptr32, place: int):  # type: ignore[no-untyped-def]
         low = track[_FOLD + slot] & 0x7FFF
         sum_high += high
         sum_low += low
+        track[_UPPER] += slot * high << 3
+        track[_LOWER] += slot * low
         weight = job[_WEIGHTS + 2 * slot] - 8192
         real += high * weight
         real_low += low * weight
@@ -143,10 +145,23 @@ def _close_second(job: ptr32, place: int):  # type: ignore[no-untyped-def]
 
 
 @micropython.viper  # type: ignore[untyped-decorator]
-def _narrow(values: ptr32, count: int, shift: int):  # type: ignore[no-untyped-def]
-    while count > 0:
-        count -= 1
-        values[count] = (((values[count] + _BIAS) & _MASK) - _BIAS + (1 << shift >> 1)) >> shift
+def _narrow(real: ptr32, imaginary: ptr32, count: int) -> int:
+    """Rounds the phasors to _PHASOR_BITS, and returns the shift."""
+    sizes = shift = at = 0
+    while at < count:
+        part = ((real[at] + _BIAS) & _MASK) - _BIAS
+        sizes |= part if part > 0 else 0 - part
+        part = ((imaginary[at] + _BIAS) & _MASK) - _BIAS
+        sizes |= part if part > 0 else 0 - part
+        at += 1
+    while sizes >> shift >> _PHASOR_BITS:
+        shift += 1
+    half = (1 << shift >> 1) - _BIAS
+    while at > 0:
+        at -= 1
+        real[at] = (((real[at] + _BIAS) & _MASK) + half) >> shift
+        imaginary[at] = (((imaginary[at] + _BIAS) & _MASK) + half) >> shift
+    return shift
 
 
 @micropython.viper
@@ -224,18 +239,21 @@ class Kernel:
         job = ptr32(shared)
         inputs = job[_INPUTS]
         cycle = job[_CYCLE]
-        end_slot = _FOLD + cycle
+        rate_hz = 50 * cycle
         while first < stop:
-            end = job[_POSITION] + stop - first
-            if end > 50 * cycle:
-                end = 50 * cycle
+            begin = job[_POSITION]
+            end = begin + stop - first
+            if end > rate_hz:
+                end = rate_hz
             if flag:
                 job[_FLAGS] |= flag
-                job[_MISSED_NOW] += end - job[_POSITION]
+                job[_MISSED_NOW] += end - begin
+            begin_slot = begin % cycle
+            place = _WEIGHTS + 2 * cycle
             channel = 0
             while channel < inputs:
-                place = _WEIGHTS + 2 * cycle + channel * job[_TRACK_LENGTH]
                 track = ptr32(int(job) + 4 * place)
+                fold = ptr32(int(track) + 4 * _FOLD)
                 samples = block
                 at = first * inputs + channel
                 stride = inputs
@@ -243,37 +261,40 @@ class Kernel:
                     samples = track
                     at = _LAST
                     stride = 0
-                position = job[_POSITION]
-                slot = _FOLD + position % cycle
                 low = track[_LOW]
                 high = track[_HIGH]
-                upper = track[_UPPER]
-                lower = track[_LOWER]
+                slot = begin_slot
+                position = begin - slot
                 while position < end:
-                    sample = (samples[at] + _OFFSET) & _TOP
-                    if sample < low:
-                        low = sample
-                    if sample > high:
-                        high = sample
-                    track[slot] += sample
-                    upper += position * (sample >> 12)
-                    lower += position * (sample & 0xFFF)
-                    slot += 1
-                    if slot == end_slot:
-                        slot = _FOLD
-                    at += stride
-                    position += 1
+                    slots = end - position
+                    if slots > cycle:
+                        slots = cycle
+                    total = 0
+                    while slot < slots:
+                        sample = (samples[at] + _OFFSET) & _TOP
+                        if sample < low:
+                            low = sample
+                        if sample > high:
+                            high = sample
+                        fold[slot] += sample
+                        total += sample
+                        at += stride
+                        slot += 1
+                    # As if all lay at their cycle's start. The fold gives the rest when the second closes.
+                    track[_UPPER] += position * (total >> 12)
+                    track[_LOWER] += position * (total & 0xFFF)
+                    position += cycle
+                    slot = 0
                 track[_LAST] = samples[at - stride]
                 track[_LOW] = low
                 track[_HIGH] = high
-                track[_UPPER] = upper
-                track[_LOWER] = lower
-                if end == 50 * cycle:
+                if end == rate_hz:
                     _close_second(shared, place)
+                place += job[_TRACK_LENGTH]
                 channel += 1
-            first += end - job[_POSITION]
+            first += end - begin
             job[_POSITION] = end
-            if end == 50 * cycle:
+            if end == rate_hz:
                 job[_FLAGS] = 0
                 if job[_MISSED_NOW]:
                     job[_FLAGS] = _SETTLING
@@ -300,12 +321,7 @@ class Kernel:
         flags, level, real, imaginary = (
             track[at : at + seconds] for at in range(first, len(track), job[_WINDOW_S])
         )
-        largest = max(max(real), -min(real), max(imaginary), -min(imaginary))
-        shift = 0
-        while largest >> shift >> _PHASOR_BITS:
-            shift += 1
-        _narrow(real, seconds, shift)
-        _narrow(imaginary, seconds, shift)
+        shift = _narrow(real, imaginary, seconds)
         low, high = track[_LOWEST] - _OFFSET, track[_HIGHEST] - _OFFSET
         track[_LOWEST], track[_HIGHEST], track[_STRONGEST] = _TOP, 0, 0
         return low, high, flags, level, shift, real, imaginary, track[first - job[_CYCLE] : first]

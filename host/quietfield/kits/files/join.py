@@ -73,7 +73,7 @@ def _import(source: str, alias: ast.alias, homes: dict[str, str], here: str | No
 
 def _check_names(texts: dict[str, str]) -> None:
     """A global must mean one thing in the whole, so two members may share one only by the same import."""
-    meanings = dict.fromkeys(dir(builtins), "Python")
+    meanings = {name: f"builtins.{name}" for name in dir(builtins)}
     for path, text in texts.items():
         for name, meaning in _globals(ast.parse(text).body, path):
             if meanings.setdefault(name, meaning) != meaning:
