@@ -1,3 +1,4 @@
+import json
 import subprocess
 
 import msgpack
@@ -7,7 +8,8 @@ import pytest
 from quietfield.ingest.fold import Track
 from quietfield.windows.unpacking import unpack
 from quietfield_edge.fold import RATES_HZ, FoldReducer, Input
-from support.micropython import EDGE, cpython, micropython
+from support.bench import WORDS_32
+from support.micropython import EDGE, cpython, micropython, printed
 from support.tools import program
 
 TOP = (1 << 23) - 1
@@ -52,6 +54,9 @@ def test_both_kernels_give_the_integers_of_a_plain_computation(tmp_path, rate, i
     assert (board[0], desk[0]) == ("quietfield_edge.kernel_viper", "quietfield_edge.kernel_cpython")
     assert board[1] == desk[1]
     assert len(board[1]) == 7
+    if WORDS_32:
+        arguments, path = (tmp_path / "samples", rate, inputs), {"MICROPYPATH": str(EDGE.parent)}
+        assert json.loads(printed([WORDS_32], REDUCE, arguments, path)) == board
 
     x, ramp = seconds[..., -1], np.arange(rate)
     level = (16 * (x @ (rate - ramp) + np.r_[0, x[:-1] @ ramp]) + rate**2 // 2) // rate**2

@@ -11,10 +11,10 @@ import numpy as np
 
 from quietfield import __version__
 from quietfield.errors import InputError
+from quietfield.exporting.miniseed import Trace, write_miniseed
 from quietfield.exporting.stored import Channel, Series
 from quietfield.measurements.magnetic import WILD
 from quietfield.measurements.series import Fault
-from quietfield.readers.miniseed import Trace, write_miniseed
 
 MOST_ROWS = 1_000_000  # a spreadsheet drops, unseen, what lies beyond row 1,048,576
 FAULT_WORDS = {

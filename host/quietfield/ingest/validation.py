@@ -6,7 +6,7 @@ import msgpack
 
 from quietfield.ingest import checks, digest, field_meter, fold, magnetic
 from quietfield.ingest.checks import Refused
-from quietfield.ingest.decoding import decode as decode
+from quietfield.ingest.decoding import decode
 from quietfield_edge import wire, wire_commands
 
 # For each kind of window, what checks a body of so many seconds. It must fix the body's every level.

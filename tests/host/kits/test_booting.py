@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from quietfield.commands import queueing
-from quietfield.ingest.validation import decode
+from quietfield.ingest.decoding import decode
 from quietfield.jobs.server import Server
 from quietfield.kits import kit
 from quietfield.sources.voltage import VoltageSource

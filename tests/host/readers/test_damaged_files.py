@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from quietfield.errors import InputError
+from quietfield.exporting.miniseed import Trace, write_miniseed
 from quietfield.readers.describing import describe
 from quietfield.readers.describing.description import Hints
 from quietfield.readers.files import contents
-from quietfield.readers.miniseed import Trace, write_miniseed
 from support.files import START, START_S, log, mains, table, voltage, wav
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

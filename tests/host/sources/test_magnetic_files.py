@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from quietfield.errors import InputError
+from quietfield.exporting.miniseed import Trace, write_miniseed
 from quietfield.measurements.magnetic import WILD
 from quietfield.measurements.series import Fault, runs
-from quietfield.readers.miniseed import Trace, write_miniseed
 from quietfield.sources.magnetic import MagneticSource
 from support.files import context, save
 from support.magnetometer import BASE_NT, iaga, noisy, read

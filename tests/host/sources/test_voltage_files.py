@@ -11,9 +11,9 @@ import pytest
 from pydantic import ValidationError
 
 from quietfield.errors import InputError
+from quietfield.exporting.miniseed import Trace, write_miniseed
 from quietfield.measurements.series import Fault, runs
 from quietfield.readers.files import DataFile
-from quietfield.readers.miniseed import Trace, write_miniseed
 from quietfield.sources.base import Source
 from quietfield.sources.timed import read_timed
 from quietfield.sources.voltage import VoltageSource
