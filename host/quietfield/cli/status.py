@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _COLOURS = {"online": "green", "sleeping": "blue", "silent": "red", "retired": "dim"}
 _COLOURS |= {"pass": "green", "fail": "red", "inconclusive": "yellow"}
 _HEADER = (
-    Text("Logger", "记录器"),
+    Text("Logger", "采集器"),
     Text("State", "状态"),
     Text("Heard", "最近联络"),
     Text("Battery", "电池"),
@@ -80,7 +80,7 @@ def _print_loggers(console: "Console", shown: dict[str, Any], lang: Lang) -> Non
         for state, words in STATES.items()
         if counts[state] or state != "retired"
     )
-    console.print(f"{say(Text('Loggers', '记录器'), lang)}: {counts['loggers']} ({states})", style="bold")
+    console.print(f"{say(Text('Loggers', '采集器'), lang)}: {counts['loggers']} ({states})", style="bold")
     columns = (Column(say(words, lang), overflow="fold") for words in _HEADER)
     table = Table(*columns, box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False)
     for logger in shown["loggers"]:

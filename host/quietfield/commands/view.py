@@ -16,15 +16,15 @@ _STATES = {
     "failed": Text("Failed", "失败"),
     "cancelled": Text("Cancelled", "已取消"),
 }
-_WAITING = Text("It goes at the logger's next contact.", "将在记录器下次联络时送达。")
+_WAITING = Text("It goes at the logger's next contact.", "将在采集器下次联络时送达。")
 _OF_SETTINGS = {
-    "running": Text("The logger is trying the new settings.", "记录器正在试用新设置。"),
+    "running": Text("The logger is trying the new settings.", "采集器正在试用新设置。"),
     "done": Text(
-        "The logger has delivered a window under the new settings.", "记录器已按新设置成功上传数据窗。"
+        "The logger has delivered a window under the new settings.", "采集器已按新设置成功上传数据窗。"
     ),
     "rolled_back": Text(
         "No window reached the host under the new settings, or the logger lost power meanwhile. It has its old ones.",
-        "新设置下未能上传数据窗，或试用期间断电，记录器已恢复原设置。",
+        "新设置下未能上传数据窗，或试用期间断电，采集器已恢复原设置。",
     ),
 }
 

@@ -179,5 +179,5 @@ def _flags(summary: Summary, now_us: int) -> list[tuple[str | None, str, Text]]:
             )
         )
     if now_us - summary.shared_us < _SHARED_FOR_US:
-        flags.append((None, "shared_name", Text("two loggers have this name", "两台记录器同名")))
+        flags.append((None, "shared_name", Text("two loggers have this name", "两台采集器同名")))
     return flags

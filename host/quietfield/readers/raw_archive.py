@@ -33,7 +33,7 @@ _STAMP_EVERY_S = 60
 _BLOCK_S = 60
 _DAMAGED = Text("bytes that fail their checksum, left out", "校验失败而未采用的字节")
 _UNTIMED = Text(
-    "it is placed by guess, because the logger never learnt the time", "记录器始终未获得时间，仅按估计定位"
+    "it is placed by guess, because the logger never learnt the time", "采集器始终未获得时间，仅按估计定位"
 )
 
 

@@ -148,17 +148,17 @@ def input_record(name: str, windows: Sequence[Placed], set_aside: int, contested
         (
             sum(window.untimed for window in windows),
             "Windows placed by guess, because the logger never learnt the time: {}",
-            "记录器始终未获得时间、仅按估计定位的数据窗：{} 个",
+            "采集器始终未获得时间、仅按估计定位的数据窗：{} 个",
         ),
         (
             contested_s,
             "Seconds left out because windows disagree on them, as when two loggers share a name: {}",
-            "因数据窗相互矛盾（如两台记录器同名）而剔除的数据：{} 秒",
+            "因数据窗相互矛盾（如两台采集器同名）而剔除的数据：{} 秒",
         ),
         (
             set_aside,
             "Windows from this logger that could not be read and were set aside: {}",
-            "该记录器无法解析、已另行保存的数据窗：{} 个",
+            "该采集器无法解析、已另行保存的数据窗：{} 个",
         ),
     )
     return InputRecord(

@@ -35,7 +35,7 @@ def elsewhere(tmp_path_factory, monkeypatch):
 
 
 def test_a_kit_needs_no_further_option_and_is_renewed_around_its_configuration(tmp_path, quietfield):
-    out = tmp_path / "记录器 1"
+    out = tmp_path / "采集器 1"
     done = quietfield("kit", "a", "--board", "pi", "--out", out)
     assert (done.returncode, "card only" in done.stderr) == (0, True)
     edit(out, rate_hz=500)

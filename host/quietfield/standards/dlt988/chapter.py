@@ -209,7 +209,7 @@ def readings(judged: Mapping[Run, Finding], has_coils: bool) -> list[Text]:
             any(run.keys.input is not None for run in judged),
             "The logger's reading is the mean of its seconds at the point, harmonics included. Where they spread "
             "by more than 5 %, it is the mean of five one-minute means.",
-            "记录器的读数取该测点停留期间各秒值（含谐波）的平均值；极差大于 5 % 时，取 5 个 1 min 平均值的平均。",
+            "采集器的读数取该测点停留期间各秒值（含谐波）的平均值；极差大于 5 % 时，取 5 个 1 min 平均值的平均。",
         ),
         (
             any(run.where.kind == "cross-section" for run in judged),

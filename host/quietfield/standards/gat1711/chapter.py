@@ -284,7 +284,7 @@ def readings(measurements: Sequence[Measurement], summed: bool) -> list[Text]:
             top_hz is not None,
             f"The logger's value is the resultant of three axes and of the harmonics up to {top_hz} Hz, held "
             "against the limit at 50 Hz. It says nothing of the rest of the 8 Hz to 100 kHz that 5.1.1 names.",
-            f"记录器的测量值为三轴及 {top_hz} Hz 以内各次谐波的合成值，按 50 Hz 限值评价；"
+            f"采集器的测量值为三轴及 {top_hz} Hz 以内各次谐波的合成值，按 50 Hz 限值评价；"
             "该值不反映 5.1.1 所列 8 Hz～100 kHz 范围内的其他频率。",
         ),
         (
@@ -298,7 +298,7 @@ def readings(measurements: Sequence[Measurement], summed: bool) -> list[Text]:
             "The sums of GB 8702-2014, 4.2 add each frequency's result at the same height, whatever its time. "
             "A logger's harmonics are summed second by second, and E95 of that sum is taken.",
             "按 GB 8702-2014 中 4.2 求和时，各频率取同一高度的测量结果，不区分时刻；"
-            "记录器的各次谐波逐秒求和后取 E95。",
+            "采集器的各次谐波逐秒求和后取 E95。",
         ),
     )
     return [Text(en, zh) for applies, en, zh in cases if applies]

@@ -75,7 +75,7 @@ def timed(logs: Sequence[Logged]) -> list[Condition]:
     sure = not any(each.log.untimed is not None and each.log.untimed.any() for each in logs)
     remedy = Text(
         "Part of a log has no sure time. Set the logger's clock, and log again.",
-        "部分连续记录没有可靠时间，应为记录器授时后重新记录。",
+        "部分连续记录没有可靠时间，应为采集器授时后重新记录。",
     )
     return (
         [declared("6.2", Text("The logs' times are known", "连续记录的时间可靠"), sure, remedy=remedy)]

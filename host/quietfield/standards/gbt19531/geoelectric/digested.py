@@ -29,11 +29,11 @@ READING = Text(
     "The logger sent digests: the level below 0.03 Hz, and the mains of every 10 s. The mains value is an upper "
     "bound unless it is surely over the limit. 4.1.1 passes only if it would with a field 1 % stronger. The "
     "tallest bin and the harmonics are not known. The full record is on the logger's card.",
-    "记录器发送的是摘要数据：0.03 Hz 以下的电位差和每 10 s 的工频幅度。工频测值除确已超限者外均取其上界；"
-    "4.1.1 仅在电场增大 1% 后仍合格时才判为合格。最高谱线和谐波未知。完整记录保存在记录器的存储卡中。",
+    "采集器发送的是摘要数据：0.03 Hz 以下的电位差和每 10 s 的工频幅度。工频测值除确已超限者外均取其上界；"
+    "4.1.1 仅在电场增大 1% 后仍合格时才判为合格。最高谱线和谐波未知。完整记录保存在采集器的存储卡中。",
 )
 _REMEDY = Text(
-    "Import the logger's card, or ask it for its full windows.", "应导入记录器的存储卡，或调取完整数据窗。"
+    "Import the logger's card, or ask it for its full windows.", "应导入采集器的存储卡，或调取完整数据窗。"
 )
 
 
