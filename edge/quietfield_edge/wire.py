@@ -26,8 +26,7 @@ Window = namedtuple(
 LONGEST_WINDOW_S = 3600
 LONGEST_MESSAGE_BYTES = 256 * 1024
 
-# The host has committed these windows of the stream. `ranges` is flat: first, count, first, count...
-Ack = namedtuple("Ack", ("version", "stream", "ranges"))
+# An acknowledgement is [version, stream, [first, count, first, count...]]: the windows that the host has committed.
 MOST_ACK_RANGES = 32
 
 # Sent on connecting. `counts` is a map from the keys below to integers.
