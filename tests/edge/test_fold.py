@@ -1,4 +1,3 @@
-import json
 import subprocess
 
 import msgpack
@@ -9,7 +8,7 @@ from quietfield.ingest.fold import Track
 from quietfield.windows.unpacking import unpack
 from quietfield_edge.fold import RATES_HZ, FoldReducer, Input
 from support.bench import WORDS_32
-from support.micropython import EDGE, cpython, micropython, printed
+from support.micropython import EDGE, cpython, micropython
 from support.tools import program
 
 TOP = (1 << 23) - 1
@@ -55,8 +54,7 @@ def test_both_kernels_give_the_integers_of_a_plain_computation(tmp_path, rate, i
     assert board[1] == desk[1]
     assert len(board[1]) == 7
     if WORDS_32:
-        arguments, path = (tmp_path / "samples", rate, inputs), {"MICROPYPATH": str(EDGE.parent)}
-        assert json.loads(printed([WORDS_32], REDUCE, arguments, path)) == board
+        assert micropython(REDUCE, tmp_path / "samples", rate, inputs, port=WORDS_32) == board
 
     x, ramp = seconds[..., -1], np.arange(rate)
     level = (16 * (x @ (rate - ramp) + np.r_[0, x[:-1] @ ramp]) + rate**2 // 2) // rate**2

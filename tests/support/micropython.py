@@ -55,10 +55,13 @@ def compiled(folder):
     return folder
 
 
-def micropython(script, *arguments, heap="2M", umqtt=False, library=None):
-    """The JSON that the script prints. `library` is a folder to import from instead of the sources."""
+def micropython(script, *arguments, heap="2M", umqtt=False, library=None, port=None):
+    """The JSON that the script prints.
+
+    `library` is a folder to import from instead of the sources, and `port` another build of MicroPython.
+    """
     path = [library] if library else [EDGE.parent, *([umqtt_folder()] if umqtt else [])]
-    command = [program("micropython"), "-X", f"heapsize={heap}"]
+    command = [port or program("micropython"), "-X", f"heapsize={heap}"]
     return json.loads(printed(command, script, arguments, {"MICROPYPATH": ":".join(map(str, path))}))
 
 

@@ -28,12 +28,6 @@ sys.exit(words[0] == "exec" and words[1].startswith("import"))
 """
 
 
-@pytest.fixture(autouse=True)
-def elsewhere(tmp_path_factory, monkeypatch):
-    """The host's keys are made in the working directory."""
-    monkeypatch.chdir(tmp_path_factory.mktemp("host"))
-
-
 def test_a_kit_needs_no_further_option_and_is_renewed_around_its_configuration(tmp_path, quietfield):
     out = tmp_path / "采集器 1"
     done = quietfield("kit", "a", "--board", "pi", "--out", out)
